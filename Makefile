@@ -1,0 +1,34 @@
+PYTHON ?= python3
+BIN := .venv/bin
+# A strict editable install, which mypy needs, links each file; so a folder that gains a file is installed again.
+SOURCE_FOLDERS := api api/cli models models/files robust design
+INSTALL := $(BIN)/python -m pip install --quiet --config-settings editable_mode=strict --editable
+
+.PHONY: demo test lint bench
+
+demo: .venv/installed
+	$(BIN)/memcon design --interval 1 9
+	$(BIN)/memcon design star:9 --memory 3
+
+test: .venv/installed-dev
+	$(BIN)/pytest -q -n auto
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy -p memcon
+
+bench: .venv/installed-dev
+	$(BIN)/python -m pip install --quiet mixingmatrix==0.2.0
+	status=0; for script in benchmarks/bench_*.py; do $(BIN)/python $$script || status=1; done; exit $$status
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml $(SOURCE_FOLDERS) | $(BIN)/python
+	$(INSTALL) .
+	touch $@
+
+.venv/installed-dev: pyproject.toml $(SOURCE_FOLDERS) | $(BIN)/python
+	$(INSTALL) ".[dev,mpi]"
+	touch $@ .venv/installed

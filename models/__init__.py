@@ -1,0 +1,1 @@
+"""What things are: protocols, spectra, networks and their files, rival schemes, simulation and errors."""

@@ -1,0 +1,46 @@
+"""The errors that a user can cause, and the checks of plain arguments that raise them."""
+
+import math
+import numbers
+from typing import Any
+
+
+class MemconError(ValueError):
+    """Bad input. The message names the cause and the remedy."""
+
+
+class LimitError(MemconError):
+    """Input past a stated limit."""
+
+
+def quoted(value: Any) -> str:
+    """A user's text, short and with control characters escaped, for a message."""
+    text = str(value)
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def finite_number(value: Any, name: str) -> float:
+    try:
+        number = float(value)
+    except (TypeError, ValueError, OverflowError):
+        number = math.nan
+    if isinstance(value, bool) or not math.isfinite(number):
+        raise MemconError(f"{name} must be a finite number, not {quoted(value)}.")
+    return number
+
+
+def whole_number(value: Any, name: str, least: int, most: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not least <= int(value) <= most:
+        raise MemconError(f"{name} must be a whole number from {least:,} to {most:,}, not {quoted(value)}.")
+    return int(value)
+
+
+def tolerance(value: Any) -> float:
+    tol = finite_number(value, "The tolerance")
+    if not 1e-100 <= tol < 1:
+        raise MemconError(f"The tolerance must be at least 1e-100 and below 1, not {tol:g}. Try 1e-6.")
+    return tol

@@ -1,0 +1,64 @@
+"""The border between floats and exact rationals. Every float is taken as the rational that it is."""
+
+import math
+import sys
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+
+from flint import arb, fmpq
+
+UNIT_ROUNDOFF = 2.0**-53
+
+
+def rational(number: float) -> fmpq:
+    return fmpq(*float(number).as_integer_ratio())
+
+
+def nearest(value: fmpq) -> float:
+    try:
+        return int(value.p) / int(value.q)
+    except OverflowError:
+        return sys.float_info.max if value > 0 else -sys.float_info.max
+
+
+def round_down(value: fmpq) -> float:
+    """The greatest float that is at most `value`."""
+    number = nearest(value)
+    return number if rational(number) <= value else math.nextafter(number, -math.inf)
+
+
+def round_up(value: fmpq) -> float:
+    """The least float that is at least `value`."""
+    return 0.0 - round_down(-value)
+
+
+def ball_ends(ball: arb) -> tuple[fmpq, fmpq]:
+    middle, radius = ball.mid().fmpq(), ball.rad().fmpq()
+    return middle - radius, middle + radius
+
+
+def sqrt_up(value: fmpq) -> fmpq:
+    """A rational at or above √value, within a relative 2⁻²⁰⁰ of it, and exact where the root is rational."""
+    scaled = int(value.p) * int(value.q) << 400
+    root = math.isqrt(scaled)
+    return fmpq(root + (root * root < scaled), int(value.q) << 200)
+
+
+def text_up(number: float, digits: int = 6) -> str:
+    """An upper bound in decimals that is still an upper bound."""
+    return _directed_text(number, digits, ROUND_CEILING)
+
+
+def text_down(number: float, digits: int = 6) -> str:
+    """A lower bound in decimals that is still a lower bound."""
+    return _directed_text(number, digits, ROUND_FLOOR)
+
+
+def _directed_text(number: float, digits: int, rounding: str) -> str:
+    if math.isinf(number):
+        return "infinity"
+    if 0.9 < number < 1:
+        # What matters in a rate close to 1 is its distance from 1.
+        digits += max(0, int(-math.log10(1 - number)) - 2)
+    context = Context(prec=digits, rounding=rounding)
+    value = context.create_decimal(Decimal(number)).normalize(context)
+    return f"{value:f}" if -5 <= value.adjusted() < 12 else f"{value:e}"

@@ -1,0 +1,168 @@
+"""The protocol x(k+1) = x(k) − αL x(k) + Σ θm (x(k−m) − x(k))."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from flint import fmpq, fmpq_poly
+
+from memcon.models.design_file import read_design_file, write_design_file
+from memcon.models.errors import LimitError, MemconError, finite_number, quoted, whole_number
+from memcon.models.exact import nearest, rational
+from memcon.models.storage import FilePath
+
+if TYPE_CHECKING:
+    import control
+
+MAX_MEMORY = 16
+MAX_COMPANION_SIZE = 20_000
+
+
+def checked_memory(memory: Any) -> int:
+    return whole_number(memory, "The memory depth", 0, MAX_MEMORY)
+
+
+@dataclass(frozen=True)
+class Protocol:
+    """A gain α and memory weights θ = (θ0, …, θM) that sum to zero.
+
+    The protocol is α and θ1…θM, exactly as the floats they are. θ0 is derived from them, so the average is kept
+    however they were rounded; the θ0 passed in only has to agree to the rounding of its digits.
+
+    >>> Protocol(alpha=0.25, theta=(0.25, -0.25)).polynomial(9).tolist()
+    [1.0, 1.0, 0.25]
+    """
+
+    alpha: float
+    theta: tuple[float, ...] = (0.0,)
+
+    def __post_init__(self) -> None:
+        if isinstance(self.theta, str | bytes) or not isinstance(self.theta, Iterable):
+            raise MemconError(f"theta is a sequence (θ0, …, θM), such as (0.25, -0.25), not {quoted(self.theta)}.")
+        given = tuple(self.theta) or (0.0,)
+        checked_memory(len(given) - 1)
+        theta = [finite_number(value, "Each θ") + 0.0 for value in given]
+        _check_zero_sum(theta, [str(value) if isinstance(value, np.floating) else repr(float(value)) for value in given])
+        object.__setattr__(self, "alpha", finite_number(self.alpha, "α"))
+        object.__setattr__(self, "theta", (_derived_theta0(theta[1:]), *theta[1:]))
+
+    @classmethod
+    def from_taps(cls, alpha: float, taps: Iterable[float]) -> Protocol:
+        """The protocol with these θ1…θM."""
+        values = [finite_number(tap, "Each θ") for tap in taps]
+        return cls(alpha, (_derived_theta0(values), *values))
+
+    @classmethod
+    def load(cls, path: FilePath) -> Protocol:
+        """Read the protocol of a design file."""
+        fields = read_design_file(path)
+        return cls(fields["alpha"], fields["theta"])
+
+    def save(self, path: FilePath) -> None:
+        """Write a design file that holds the protocol and makes no claim about it."""
+        write_design_file(path, self.to_dict())
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"memory": self.memory, "alpha": self.alpha, "theta": list(self.theta)}
+
+    @property
+    def memory(self) -> int:
+        return len(self.theta) - 1
+
+    def padded(self, memory: int) -> Protocol:
+        """The same protocol, written with at least `memory` taps."""
+        return Protocol(self.alpha, self.theta + (0.0,) * (checked_memory(memory) - self.memory))
+
+    def trimmed(self) -> Protocol:
+        """The same protocol without trailing zero taps."""
+        return Protocol.from_taps(self.alpha, np.trim_zeros(list(self.theta[1:]), "b"))
+
+    def memory_polynomial(self) -> np.ndarray:
+        """h1(z) = z^M − θ0 z^(M−1) − (θ0+θ1) z^(M−2) − …, highest power first."""
+        return np.r_[1.0, -np.cumsum(self.theta[:-1])]
+
+    def polynomial(self, eigenvalue: Any) -> np.ndarray:
+        """h(z; λ) = (z−1) h1(z) + αλ z^M, highest power first. An array of λ gives one row for each."""
+        gain = self.alpha * np.asarray(eigenvalue, dtype=float)
+        coefficients = np.tile(np.r_[1.0, -np.array(self.theta)], (*gain.shape, 1))
+        coefficients[..., 1] += gain - 1
+        return coefficients
+
+    def exact_polynomials(self) -> tuple[fmpq_poly, fmpq_poly]:
+        """The rational polynomials (z−1) h1(z) and α z^M, so that h(z; λ) = first + λ·second."""
+        taps = [rational(tap) for tap in self.theta[1:]]
+        base = fmpq_poly([*(-tap for tap in reversed(taps)), sum(taps, fmpq(-1)), 1])
+        return base, fmpq_poly([0] * self.memory + [rational(self.alpha)])
+
+    def companion(self, network: Any, *, weight: str | None = "weight") -> np.ndarray:
+        """The dense matrix Φ that advances the stacked state [x(k), …, x(k−M)]."""
+        from memcon.models.sources import as_network
+
+        laplacian = as_network(network, weight=weight).laplacian()
+        nodes = laplacian.shape[0]
+        if nodes * (self.memory + 1) > MAX_COMPANION_SIZE:
+            raise LimitError(f"A dense companion matrix may have {MAX_COMPANION_SIZE:,} rows. Use certify instead.")
+        matrix = np.kron(self.mode_matrix(0.0), np.eye(nodes))
+        matrix[:nodes, :nodes] -= self.alpha * laplacian.toarray()
+        return matrix
+
+    def mode_matrix(self, eigenvalue: Any) -> np.ndarray:
+        """The companion matrix of h(z; λ): Φ for one eigenvector of L."""
+        return companion_matrices(self.polynomial(eigenvalue))
+
+    def left_eigenvector(self, nodes: int) -> np.ndarray:
+        """The left eigenvector of Φ at 1 on an undirected graph, scaled to sum to 1 (Lemma 3)."""
+        nodes = whole_number(nodes, "The number of nodes", 1, 10**9)
+        blocks = self.memory_polynomial()
+        if blocks.sum() == 0:
+            raise MemconError("h1(1) = 0, so 1 is a repeated eigenvalue of Φ and the agents do not settle. Change θ.")
+        return np.kron(blocks / blocks.sum(), np.full(nodes, 1 / nodes))
+
+    def controller(self) -> control.TransferFunction:
+        """C(z) = α z^M / h1(z), which closes the loop around the plant λ/(z−1)."""
+        import control
+
+        return control.tf([self.alpha] + [0.0] * self.memory, self.memory_polynomial(), dt=True)
+
+    def closed_loop(self, eigenvalue: float) -> control.TransferFunction:
+        """T(z) = αλ z^M / h(z; λ)."""
+        import control
+
+        eigenvalue = finite_number(eigenvalue, "The eigenvalue")
+        return control.tf([self.alpha * eigenvalue] + [0.0] * self.memory, self.polynomial(eigenvalue), dt=True)
+
+
+def companion_matrices(monic: np.ndarray) -> np.ndarray:
+    """The companion matrix of each monic polynomial along the last axis."""
+    size = monic.shape[-1] - 1
+    matrices = np.tile(np.eye(size, k=-1), (*monic.shape[:-1], 1, 1))
+    matrices[..., 0, :] = -monic[..., 1:]
+    return matrices
+
+
+def _derived_theta0(taps: list[float]) -> float:
+    """−Σθm to within rounding, spelled as a short decimal if the taps sum to one."""
+    binary = nearest(-sum(map(rational, taps), fmpq(0)))
+    decimal = 0.0 - float(sum(Decimal(repr(tap)) for tap in taps))
+    return decimal if len(repr(decimal)) <= len(repr(binary)) - 4 else binary
+
+
+def _check_zero_sum(theta: list[float], spellings: list[str]) -> None:
+    """Allow what rounding every θ to the same decimals, or the same significant digits, can leave over."""
+    written = [Decimal(text).normalize() for text in spellings if float(text)]
+    if not written:
+        return
+    places = min(int(value.as_tuple().exponent) for value in written)
+    digits = max(len(value.as_tuple().digits) for value in written)
+    rounding = sum(Decimal("0.5").scaleb(max(places, value.adjusted() - digits + 1)) for value in written)
+    largest = max(abs(value) for value in written)
+    allowed = min(rounding * Decimal("0.999"), largest / 20) + largest * len(theta) * Decimal("1e-15")
+    if abs(sum(written)) > allowed:
+        raise MemconError(
+            f"θ must sum to zero, or the agents lose their average; this sums to {float(sum(written)):.6g}. "
+            f"List θ0 first, and set it to {_derived_theta0(theta[1:])!r}."
+        )

@@ -1,0 +1,136 @@
+"""A set of Laplacian eigenvalues: a finite union of closed bands of positive numbers."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from memcon.models.errors import LimitError, MemconError, finite_number, quoted
+
+Band = tuple[float, float]
+Basis = Literal["given", "proven", "probable"]
+
+SMALLEST, LARGEST = 1e-150, 1e150
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """Where the nonzero eigenvalues lie. A point is a band of no width.
+
+    Attributes
+    ----------
+    bands
+        Disjoint `(lo, hi)` pairs in ascending order. Overlapping input is merged.
+    basis
+        How the bands are known: `given`, `proven` or `probable`.
+    witnesses
+        For the spectrum of a known network, intervals that each hold one of its eigenvalues. Lower bounds use these,
+        since the network need not attain every point of the bands. `None` means that every point counts.
+    normal
+        Whether the Laplacian is symmetric. Step counts and peaks hold only if it is.
+    """
+
+    bands: tuple[Band, ...]
+    basis: Basis = field(default="given", kw_only=True)
+    witnesses: tuple[Band, ...] | None = field(default=None, kw_only=True, compare=False)
+    normal: bool = field(default=True, kw_only=True)
+
+    def __post_init__(self) -> None:
+        if self.basis not in ("given", "proven", "probable"):
+            raise MemconError(f"The basis is 'given', 'proven' or 'probable', not {quoted(self.basis)}.")
+        try:
+            pairs = [(lo, hi) for lo, hi in self.bands]
+        except (TypeError, ValueError):
+            raise MemconError("A spectrum is a list of (lo, hi) pairs, such as [(1, 2), (8, 9)].") from None
+        if not pairs:
+            raise MemconError("The spectrum is empty. Give at least one band or eigenvalue.")
+        merged: list[Band] = []
+        for lo, hi in sorted(_checked_band(*pair) for pair in pairs):
+            if merged and lo <= merged[-1][1]:
+                merged[-1] = (merged[-1][0], max(hi, merged[-1][1]))
+            else:
+                merged.append((lo, hi))
+        object.__setattr__(self, "bands", tuple(merged))
+
+    @classmethod
+    def interval(cls, lo: float, hi: float) -> Spectrum:
+        """The single band [lo, hi]."""
+        return cls(((lo, hi),))
+
+    @classmethod
+    def points(cls, eigenvalues: Iterable[float]) -> Spectrum:
+        """Exactly these nonzero eigenvalues."""
+        return cls(tuple((value, value) for value in eigenvalues))
+
+    @property
+    def lo(self) -> float:
+        return self.bands[0][0]
+
+    @property
+    def hi(self) -> float:
+        return self.bands[-1][1]
+
+    @property
+    def kappa(self) -> float:
+        return self.hi / self.lo
+
+    def hull(self) -> Spectrum:
+        """The one band from the least eigenvalue to the greatest."""
+        return Spectrum(((self.lo, self.hi),), basis=self.basis, normal=self.normal)
+
+    def union(self, *others: Spectrum) -> Spectrum:
+        parts = (self, *others)
+        bases = {part.basis for part in parts}
+        known = [band for part in parts for band in part.witnesses or ()]
+        return Spectrum(
+            tuple(band for part in parts for band in part.bands),
+            basis="probable" if "probable" in bases else "given" if "given" in bases else "proven",
+            witnesses=tuple(sorted(known)) if all(part.witnesses for part in parts) else None,
+            normal=all(part.normal for part in parts),
+        )
+
+    def sample(self, count: int) -> np.ndarray:
+        """Every band's ends, and about `count` points inside the bands, closer together near their ends."""
+        ends = np.array(self.bands)
+        widths = ends[:, 1] - ends[:, 0]
+        wide = widths > 1e-9 * ends[:, 1]
+        shares = np.sqrt(widths[wide]) / np.sqrt(widths[wide]).sum()
+        inner = [
+            lo + (hi - lo) * np.sin(np.linspace(0, np.pi / 2, 2 + int(np.ceil(share * count)))[1:-1]) ** 2
+            for (lo, hi), share in zip(ends[wide], shares)
+        ]
+        return np.unique(np.concatenate([ends.ravel(), *inner]))
+
+    def __contains__(self, eigenvalue: float) -> bool:
+        above = bisect_left(self.bands, eigenvalue, key=lambda band: band[1])
+        return above < len(self.bands) and self.bands[above][0] <= eigenvalue
+
+    def __repr__(self) -> str:
+        shown = list(self.bands) if len(self.bands) <= 4 else f"{len(self.bands)} bands in [{self.lo}, {self.hi}]"
+        return f"Spectrum({shown}, basis={self.basis!r})"
+
+
+def coarsen(intervals: np.ndarray, most: int = 2000) -> tuple[Band, ...]:
+    """At most `most` bands that cover the rows `[lo, hi]`, made by filling the narrowest gaps."""
+    intervals = intervals[np.argsort(intervals[:, 0])]
+    lows, highs = intervals[:, 0], np.maximum.accumulate(intervals[:, 1])
+    gaps = np.flatnonzero(lows[1:] > highs[:-1])
+    kept = np.sort(gaps[np.argsort(highs[gaps] / lows[gaps + 1])[: most - 1]])
+    return tuple(zip(lows[np.r_[0, kept + 1]].tolist(), highs[np.r_[kept, -1]].tolist()))
+
+
+def _checked_band(lo: float, hi: float) -> Band:
+    lo, hi = finite_number(lo, "An eigenvalue bound"), finite_number(hi, "An eigenvalue bound")
+    if lo <= 0:
+        raise MemconError(
+            f"Eigenvalue bounds must be positive, and {lo:g} is not. Leave out the Laplacian's zero eigenvalue."
+        )
+    if lo > hi:
+        raise MemconError(f"The band [{lo:g}, {hi:g}] ends before it starts. Give the lower bound first.")
+    if lo < SMALLEST or hi > LARGEST:
+        raise LimitError(f"Eigenvalues must lie between {SMALLEST:g} and {LARGEST:g}. Rescale the weights.")
+    return lo, hi
