@@ -1,0 +1,31 @@
+"""Fast floating-point views of stability, for searches and estimates. Nothing here is a proof."""
+
+import numpy as np
+
+from memcon.models.protocol import companion_matrices
+
+
+def reflection_coefficients(monic: np.ndarray) -> np.ndarray:
+    """The Schur–Cohn recursion along the last axis. A polynomial is stable when all of these lie in (−1, 1)."""
+    tail = np.ascontiguousarray(np.moveaxis(monic[..., 1:], -1, 0))
+    coefficients = np.empty_like(tail)
+    with np.errstate(all="ignore"):
+        for degree in range(len(tail), 0, -1):
+            k = coefficients[degree - 1] = tail[-1]
+            tail = (tail[:-1] - k * tail[-2::-1]) / (1 - k * k)
+    return np.moveaxis(coefficients, 0, -1)
+
+
+def within(monic: np.ndarray, radius: float | np.ndarray) -> np.ndarray:
+    """Whether each polynomial seems to have its roots inside `radius`."""
+    with np.errstate(all="ignore"):
+        shrunk = monic / np.asarray(radius)[..., None] ** np.arange(monic.shape[-1])
+    return np.asarray((np.abs(reflection_coefficients(shrunk)) < 1).all(axis=-1))
+
+
+def roots(monic: np.ndarray) -> np.ndarray:
+    return np.linalg.eigvals(companion_matrices(monic))
+
+
+def root_radii(monic: np.ndarray) -> np.ndarray:
+    return np.abs(roots(monic)).max(axis=-1)

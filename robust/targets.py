@@ -1,0 +1,144 @@
+"""From what a user knows of a network to the spectrum that a design must cover."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from memcon.models.errors import MemconError, counted, finite_number, whole_number
+from memcon.models.exact import rational, round_down, round_up
+from memcon.models.spectrum import Spectrum
+from memcon.robust.stability import decimal_polynomial
+
+if TYPE_CHECKING:
+    from memcon.models.network import Network
+    from memcon.robust.eigenvalues import Eigenvalues
+
+
+@dataclass(frozen=True)
+class GraphFamily:
+    """Every connected, unweighted graph with at most these nodes, this largest degree and this diameter."""
+
+    nodes: int
+    max_degree: int
+    diameter: int | None = None
+
+    def __post_init__(self) -> None:
+        whole_number(self.nodes, "The number of nodes", 2, 10**12)
+        whole_number(self.max_degree, "The largest degree", 1 if self.nodes == 2 else 2, 10**12)
+        if self.diameter is not None:
+            whole_number(self.diameter, "The diameter", 1, 10**12)
+
+    def spectrum(self, link_failures: int = 0) -> Spectrum:
+        """λN ≤ min(N, 2·degree); λ2 ≥ 2 − 2cos(π/N) (Fiedler, 1973) and λ2 ≥ 4/(N·diameter) (McKay, in Mohar, 1991)."""
+        from memcon.robust.graph_bounds import path_connectivity
+
+        least = path_connectivity(int(self.nodes))
+        if self.diameter is not None:
+            # Losing K links leaves a diameter of at most (K+1)·D + K, or no connection (Chung and Garey, 1984).
+            diameter = (link_failures + 1) * int(self.diameter) + link_failures
+            least = max(least, round_down(rational(4) / (int(self.nodes) * diameter)))
+        return Spectrum(((least, float(min(self.nodes, 2 * self.max_degree))),), basis="proven")
+
+    def __str__(self) -> str:
+        diameter = f" and a diameter of at most {self.diameter:,}" if self.diameter else ""
+        return f"any unweighted graph of up to {self.nodes:,} nodes with degrees up to {self.max_degree:,}{diameter}"
+
+
+@dataclass(frozen=True)
+class Target:
+    """A spectrum, with where it came from.
+
+    `network` and `eigenvalues` are set when it came from one network, before any uncertainty was added.
+    """
+
+    spectrum: Spectrum
+    description: str
+    uncertain: bool
+    weight_error: float = 0.0
+    network: "Network | None" = None
+    eigenvalues: "Eigenvalues | None" = None
+    caveats: tuple[str, ...] = ()
+
+
+def spectrum_of(
+    target: Any, *, weight: str | None = "weight", weight_error: float = 0.0, link_failures: int = 0, rng: Any = 0
+) -> Spectrum:
+    """The eigenvalues that a target can have.
+
+    A target is a network, a `Spectrum`, a `GraphFamily`, or a list of these. `weight_error` lets every weight be off
+    by that share, and `link_failures` lets that many links be down.
+
+    >>> spectrum_of(["star:9", "complete:4"], weight_error=0.25).bands
+    ((0.75, 1.25), (3.0, 5.0), (6.75, 11.25))
+    """
+    return as_target(target, weight=weight, weight_error=weight_error, link_failures=link_failures, rng=rng).spectrum
+
+
+def as_target(
+    target: Any, *, weight: str | None = "weight", weight_error: float = 0.0, link_failures: int = 0, rng: Any = 0
+) -> Target:
+    if isinstance(target, Target):
+        return target
+    weight_error = finite_number(weight_error, "The weight error")
+    if not 0 <= weight_error < 1:
+        raise MemconError(f"The weight error is a share from 0 to below 1, not {weight_error:g}. For 2%, write 0.02.")
+    link_failures = whole_number(link_failures, "The number of link failures", 0, 10**9)
+    sources = list(target) if isinstance(target, Sequence) and not isinstance(target, str) else [target]
+    if not sources or any(isinstance(source, int | float | list | tuple) for source in sources):
+        raise MemconError(
+            "A target is a network, a Spectrum, or a list of them. For bounds use Spectrum.interval(lo, hi), for "
+            "eigenvalues Spectrum.points([...]), and for a matrix a numpy array."
+        )
+    parts = [_part(source, weight, weight_error, link_failures, rng) for source in sources]
+    spectrum = parts[0].spectrum.union(*(part.spectrum for part in parts[1:]))
+    description = " or ".join(part.description for part in parts)
+    if link_failures:
+        description += f", with up to {counted(link_failures, 'link')} down"
+    if weight_error:
+        spectrum = with_weight_error(spectrum, weight_error)
+        description += f", with every weight off by up to {100 * weight_error:g}%"
+    only = parts[0] if len(parts) == 1 else None
+    return Target(
+        spectrum,
+        description,
+        uncertain=only is None or only.uncertain or bool(weight_error or link_failures),
+        weight_error=weight_error,
+        network=only.network if only else None,
+        eigenvalues=only.eigenvalues if only else None,
+        caveats=tuple(dict.fromkeys(caveat for part in parts for caveat in part.caveats)),
+    )
+
+
+def with_weight_error(spectrum: Spectrum, error: float) -> Spectrum:
+    """Each band [lo, hi] as [(1 − ε)·lo, (1 + ε)·hi]. L grows with every weight, if none is negative."""
+    # 0.02 stands for the decimal and for the float beside it, so cover the larger.
+    share = max(rational(error), decimal_polynomial([error])[0])
+    bands = [(round_down((1 - share) * rational(lo)), round_up((1 + share) * rational(hi))) for lo, hi in spectrum.bands]
+    return Spectrum(tuple(bands), basis=spectrum.basis, normal=spectrum.normal)
+
+
+def _part(source: Any, weight: str | None, weight_error: float, link_failures: int, rng: Any) -> Target:
+    if isinstance(source, GraphFamily):
+        caveats = ("The guarantee holds as long as the failures leave the network connected.",) if link_failures else ()
+        return Target(source.spectrum(link_failures), str(source), True, caveats=caveats)
+    if isinstance(source, Spectrum):
+        if link_failures:
+            raise MemconError("Link failures need a network, since eigenvalues do not say what a link does. Give one.")
+        if weight_error and not source.normal:
+            raise MemconError("A weight error cannot be added to a directed network's spectrum. Give the network.")
+        wide = source.witnesses is None and any(lo < hi for lo, hi in source.bands)
+        return Target(source, "the given eigenvalues", wide)
+
+    # Only networks need scipy, which takes longer to import than a design on a band takes to make.
+    from memcon.models.sources import as_network
+    from memcon.robust.eigenvalues import enclose_eigenvalues
+    from memcon.robust.link_failures import check_monotone, spectrum_with_failures
+
+    network = as_network(source, weight=weight)
+    if weight_error:
+        check_monotone(network, "A weight error")
+    eigenvalues = enclose_eigenvalues(network, rng=rng)
+    spectrum, caveats = eigenvalues.spectrum, eigenvalues.caveats
+    if link_failures:
+        spectrum, caveats = spectrum_with_failures(network, eigenvalues, link_failures)
+    return Target(spectrum, network.name, False, network=network, eigenvalues=eigenvalues, caveats=caveats)
