@@ -1,0 +1,1 @@
+"""What to choose: closed forms, searches, lower bounds and link weights."""

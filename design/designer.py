@@ -1,0 +1,147 @@
+"""`Designer` poses the two design problems and hands them to a method."""
+
+from typing import Any
+
+import numpy as np
+
+from memcon.design.closed_form import closed_form_protocol
+from memcon.design.convex import convex_design
+from memcon.design.gain_margin_route import gain_margin_design
+from memcon.design.global_search import global_design
+from memcon.design.lower_bounds import lower_bound
+from memcon.design.number_formats import NumberFormat, number_format
+from memcon.design.result import Design
+from memcon.design.rounding import best_rounding
+from memcon.design.search import Candidate, search_depth
+from memcon.models.errors import MemconError, quoted, tolerance
+from memcon.models.progress import Deadline
+from memcon.models.protocol import checked_memory
+from memcon.models.results import checked_rng
+from memcon.models.spectrum import Spectrum
+from memcon.robust.certificate import certify
+from memcon.robust.targets import as_target
+
+METHODS = ("auto", "closed-form", "convex", "gain-margin", "evolution", "annealing")
+
+
+class Designer:
+    """Chooses α and θ for a target and a memory depth.
+
+    Parameters
+    ----------
+    target
+        A network, a `Spectrum`, a `GraphFamily`, or a list of them to be served by one protocol.
+    memory
+        The depth M: how many past values each agent keeps.
+    weight, weight_error, link_failures
+        As in `spectrum_of`.
+    switching
+        Whether the graph may change at every step. The design is then plain consensus, since no protocol has a
+        common quadratic Lyapunov function that proves a better rate.
+    digits, float32, fixed_point
+        Hold α and θ1…θM in so many significant digits, in float32, or with so many fractional bits.
+    tol
+        The error that `steps` counts to.
+    rng
+        Seeds the random starts. The same input gives the same design.
+
+    >>> Designer(Spectrum.interval(1, 9)).rootopt().protocol
+    Protocol(alpha=0.25, theta=(0.25, -0.25))
+    """
+
+    def __init__(
+        self,
+        target: Any,
+        memory: int = 1,
+        *,
+        weight: str | None = "weight",
+        weight_error: float = 0.0,
+        link_failures: int = 0,
+        switching: bool = False,
+        digits: int | None = None,
+        float32: bool = False,
+        fixed_point: int | None = None,
+        tol: float = 1e-6,
+        rng: Any = 0,
+    ) -> None:
+        self.memory = checked_memory(memory)
+        self._tol, self._switching = tolerance(tol), bool(switching)
+        self._numbers = number_format(digits, float32, fixed_point)
+        self._seed = int(checked_rng(rng).integers(2**63))
+        self.spectrum = as_target(target, weight=weight, weight_error=weight_error, link_failures=link_failures, rng=rng).spectrum
+
+    def rootopt(self, *, method: str = "auto", time_limit: float | None = None) -> Design:
+        """Minimise the largest root modulus over the spectrum, gaps and all.
+
+        After `time_limit` seconds, or on Ctrl-C, the best protocol so far is certified and returned.
+        """
+        return self._designs(self.spectrum, [self.memory], method, Deadline(time_limit))[0]
+
+    def worst_case(self, *, method: str = "auto", time_limit: float | None = None) -> Design:
+        """Minimise the rate over every graph whose eigenvalues lie between the spectrum's ends."""
+        return self._designs(self.spectrum.hull(), [self.memory], method, Deadline(time_limit))[0]
+
+    def sweep(self, *, time_limit: float | None = None) -> list[Design]:
+        """The result of `rootopt` at each depth 0…M."""
+        return self._designs(self.spectrum, list(range(self.memory + 1)), "auto", Deadline(time_limit))
+
+    def _designs(self, spectrum: Spectrum, depths: list[int], method: str, deadline: Deadline) -> list[Design]:
+        if method not in METHODS:
+            raise MemconError(f"There is no method {quoted(method)}. Choose one of {', '.join(METHODS)}.")
+        ladder = self._ladder(spectrum, 0 if self._switching else depths[-1], method, deadline)
+        held = _held(ladder, spectrum, self._numbers, deadline) if self._numbers else ladder
+        designs = []
+        for depth in depths:
+            rung = min(depth, len(ladder) - 1)
+            protocol = held[rung].protocol.padded(depth)
+            certificate = certify(protocol, spectrum, tol=self._tol, switching=self._switching)
+            if self._numbers and ladder[rung].rate < 1 <= certificate.rate:
+                raise MemconError(f"No protocol in {self._numbers.name} converges here. Allow more, or rescale the weights.")
+            bound = lower_bound(spectrum, depth, ladder[rung].rate, deadline)
+            designs.append(Design(certificate, bound, method, finished=not deadline.cut_short))
+        return designs
+
+    def _ladder(self, spectrum: Spectrum, memory: int, method: str, deadline: Deadline) -> list[Candidate]:
+        """Protocols of growing depth; the last is the answer. Only `auto` has a rung for every depth."""
+
+        def closed_form(depth: int) -> Candidate:
+            return Candidate.certified(closed_form_protocol(spectrum.lo, spectrum.hi, depth), spectrum)
+
+        if self._switching and method not in ("auto", "closed-form"):
+            raise MemconError("A design for switching has a closed form. Leave out --method.")
+        if method == "convex":
+            return [convex_design(spectrum, memory, deadline)]
+        if method == "gain-margin":
+            return [gain_margin_design(spectrum, memory)]
+        if method in ("evolution", "annealing"):
+            return [global_design(spectrum, memory, method, np.random.default_rng(self._seed), deadline)]
+        ladder = [closed_form(depth) for depth in range(min(memory, 1) + 1)]
+        # Depth 2 never gains (Theorem 4), nor does any depth on a single band (Theorem 5).
+        searching = method == "auto" and len(spectrum.bands) > 1 and 1e-9 < ladder[-1].rate < 1
+        for depth in range(2, memory + 1):
+            best = ladder[-1]
+            try:
+                if searching and depth > 2 and not deadline.passed():
+                    # A seed for each depth makes a deeper search repeat the shallower one exactly.
+                    best = search_depth(spectrum, depth, best, np.random.default_rng([self._seed, depth]), deadline)
+            except KeyboardInterrupt:
+                deadline.interrupt()
+            ladder.append(best)
+        return ladder
+
+
+def _held(ladder: list[Candidate], spectrum: Spectrum, numbers: NumberFormat, deadline: Deadline) -> list[Candidate]:
+    """Each rung rounded, or the rung below if that rounds better."""
+    held: list[Candidate] = []
+    for depth, rung in enumerate(ladder):
+        best = held[-1] if held else None
+        try:
+            if best is None or (rung is not ladder[depth - 1] and rung.rate < best.rate):
+                rounded = best_rounding(rung, spectrum, numbers, deadline)
+                best = rounded if best is None or rounded.rate < best.rate else best
+        except KeyboardInterrupt:
+            if best is None:
+                raise
+            deadline.interrupt()
+        held.append(best)
+    return held

@@ -1,0 +1,55 @@
+"""A lower bound on the best rate from a linear program. HiGHS finds the proof, and rationals check it."""
+
+import numpy as np
+from flint import fmpq, fmpq_mat
+
+from memcon.design.necessary import Form, memory_forms, mode_forms, witnesses
+from memcon.models.exact import nearest, rational
+from memcon.models.spectrum import Spectrum
+
+
+def is_contradiction(forms: list[Form], multipliers: list[fmpq]) -> bool:
+    """Whether non-negative multiples of the forms add up to a negative constant, so that not all can be ≥ 0."""
+    total = [sum(y * entry for y, entry in zip(multipliers, column, strict=True)) for column in zip(*forms)]
+    return all(y >= 0 for y in multipliers) and total[0] < 0 and not any(total[1:])
+
+
+def linear_bound(spectrum: Spectrum, memory: int, known: float, reached: float) -> float:
+    """The largest radius found that no protocol of this depth reaches, searched between `known` and `reached`."""
+    eigenvalues = witnesses(spectrum)
+    proven, open_from = known, reached
+    for _ in range(24):
+        radius = (proven + open_from) / 2
+        if not 0 < radius < 1:
+            break
+        forms = memory_forms(memory, rational(radius))
+        # The forms are linear in λ, so those at the two ends imply the rest.
+        for witness in (eigenvalues[0], eigenvalues[-1]):
+            forms += mode_forms(memory, rational(radius), witness, spectrum.hi)[1]
+        if _refuted(forms):
+            proven = radius
+        else:
+            open_from = radius
+    return proven
+
+
+def _refuted(forms: list[Form]) -> bool:
+    """Maximise the least form; if that is negative, rebuild the dual multipliers exactly from the rows they use."""
+    from scipy.optimize import linprog
+
+    rows = np.array([[nearest(entry) for entry in form] for form in forms])
+    rows /= np.abs(rows).max(axis=1, keepdims=True).clip(1e-300)
+    unknowns = rows.shape[1] - 1
+    result = linprog(
+        np.r_[np.zeros(unknowns), -1.0],
+        A_ub=np.c_[-rows[:, 1:], np.ones(len(rows))],
+        b_ub=rows[:, 0],
+        bounds=(None, None),
+        method="highs-ds",
+        options={"presolve": False, "primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10},
+    )
+    if result.status != 0 or result.fun < -1e-9:
+        return False
+    used = [forms[i] for i in np.flatnonzero(result.ineqlin.marginals)]
+    null_vectors, nullity = fmpq_mat([form[1:] for form in used]).transpose().numer_denom()[0].nullspace()
+    return any(is_contradiction(used, [fmpq(abs(y)) for y in row]) for row in null_vectors.transpose().tolist()[:nullity])

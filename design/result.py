@@ -1,0 +1,153 @@
+"""A finished design: the protocol, its certificate, how close to optimal it is, and what to watch out for."""
+
+from __future__ import annotations
+
+import math
+import os
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from memcon.design.closed_form import one_tap_protocol, plain_protocol
+from memcon.models.design_file import FORMAT, read_design_file, write_design_file
+from memcon.models.errors import MemconError
+from memcon.models.exact import rational, round_up, text_down, text_up
+from memcon.models.protocol import Protocol
+from memcon.models.results import Result, finite_or_none
+from memcon.models.spectrum import Spectrum
+from memcon.models.storage import FilePath
+from memcon.robust.certificate import Certificate, certify
+from memcon.robust.rate import rate_bounds
+from memcon.robust.switching import slowest_sequence
+from memcon.robust.targets import with_weight_error
+
+
+@dataclass(frozen=True, repr=False)
+class Design(Result):
+    """What `Designer` returns. It is proven that `lower_bound` ≤ the best rate possible at this depth ≤ `rate`.
+
+    `finished` is false if a time limit or Ctrl-C ended the search, so that this is the best found until then.
+    """
+
+    certificate: Certificate
+    lower_bound: float
+    method: str = "auto"
+    finished: bool = True
+
+    @property
+    def protocol(self) -> Protocol:
+        return self.certificate.protocol
+
+    @property
+    def spectrum(self) -> Spectrum:
+        return self.certificate.spectrum
+
+    @property
+    def rate(self) -> float:
+        return self.certificate.rate
+
+    @property
+    def basis(self) -> str:
+        return self.certificate.basis
+
+    @property
+    def steps(self) -> int | None:
+        return self.certificate.steps
+
+    @property
+    def peak(self) -> float | None:
+        return self.certificate.peak
+
+    @property
+    def optimality(self) -> str:
+        """`optimal` (to 1e-9), `within x% of optimal`, or `best found` if over 10% of the steps might be saved."""
+        if self.rate - self.lower_bound <= max(1e-9 * self.rate, 1e-12) and self.rate < 1:
+            return "optimal"
+        if 0 < self.lower_bound <= self.rate < 1 and math.log(self.rate) <= 0.9 * math.log(self.lower_bound):
+            excess = round_up(100 * (rational(self.rate) / rational(self.lower_bound) - 1))
+            return f"within {text_up(max(excess, 1e-4), 2)}% of optimal"
+        return "best found"
+
+    @cached_property
+    def plain(self) -> Certificate:
+        """The certificate of the best protocol without memory, on the same spectrum."""
+        return certify(plain_protocol(self.spectrum.lo, self.spectrum.hi), self.spectrum, tol=self.certificate.tol)
+
+    @cached_property
+    def fragility(self) -> tuple[float, float] | None:
+        """The rates of this design and of the one-tap design under a 1% weight error, if it exploits gaps."""
+        if self.protocol.trimmed().memory < 3 or len(self.spectrum.bands) == 1:
+            return None
+        widened = with_weight_error(self.spectrum, 0.01)
+        one_tap = one_tap_protocol(self.spectrum.lo, self.spectrum.hi)
+        return rate_bounds(self.protocol, widened).high, rate_bounds(one_tap, widened).high
+
+    @cached_property
+    def switching_rate_low(self) -> float:
+        """A proven lower bound on the rate if the graph changes at every step within the band."""
+        return slowest_sequence(self.protocol, self.spectrum)[0]
+
+    @property
+    def survives_switching(self) -> bool:
+        """Whether `rate` is proven to hold even if the graph changes at every step."""
+        return self.protocol.trimmed().memory == 0 and self.spectrum.normal
+
+    def to_dict(self) -> dict[str, Any]:
+        fields = {
+            "format": FORMAT,
+            **self.protocol.to_dict(),
+            "rate": finite_or_none(self.rate),
+            "lower_bound": self.lower_bound,
+            "spectrum": [list(band) for band in self.spectrum.bands],
+            "basis": self.basis,
+            "steps": self.steps,
+            "peak": self.peak,
+            "tol": self.certificate.tol,
+            "symmetric": self.spectrum.normal,
+            "method": self.method,
+            "finished": self.finished,
+            "optimality": self.optimality,
+            "noise": finite_or_none(self.certificate.noise),
+            "plain_steps": self.plain.steps,
+            "plain_noise": finite_or_none(self.plain.noise),
+            "survives_switching": self.survives_switching,
+        }
+        return fields | ({"switching_rate": self.certificate.switching_rate} if self.certificate.switching else {})
+
+    def save(self, path: FilePath) -> None:
+        write_design_file(path, self.to_dict())
+
+    @classmethod
+    def load(cls, path: FilePath) -> Design:
+        """Open a design file, and prove its rate again. Its lower bound and its basis are taken on trust."""
+        fields = read_design_file(path)
+        if "rate" not in fields:
+            raise MemconError(f"{os.fspath(path)!r} holds a protocol and no design. Open it with Protocol.load.")
+        certificate = certify(
+            Protocol(fields["alpha"], fields["theta"]),
+            saved_spectrum(fields, fields.get("basis", "given")),
+            tol=fields.get("tol", 1e-6),
+            switching="switching_rate" in fields,
+        )
+        if not claims_hold(fields, certificate):
+            raise MemconError(f"The claims in {os.fspath(path)!r} do not hold for its numbers. Design it again.")
+        return cls(certificate, fields.get("lower_bound", 0.0), str(fields.get("method", "auto")), bool(fields.get("finished", True)))
+
+    def headline(self) -> dict[str, str]:
+        return {
+            "memory": str(self.protocol.memory),
+            "rate": text_up(self.rate, 9),
+            "lower_bound": text_down(self.lower_bound, 9),
+            "steps": str(self.steps),
+            "basis": self.basis,
+        }
+
+
+def saved_spectrum(fields: dict[str, Any], basis: Any) -> Spectrum:
+    return Spectrum(fields["spectrum"], basis=basis, normal=fields.get("symmetric", True))
+
+
+def claims_hold(fields: dict[str, Any], certificate: Certificate) -> bool:
+    """Whether a design file's rates are proven, and its lower bound is not refuted by its own protocol."""
+    under_switching = "switching_rate" not in fields or certificate.proves(fields["switching_rate"])
+    return bool(fields.get("lower_bound", 0.0) <= certificate.rate <= fields["rate"] and under_switching)
