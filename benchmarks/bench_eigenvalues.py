@@ -9,6 +9,7 @@ import numpy as np
 from scipy.sparse.linalg import eigsh
 
 import memcon
+
 from harness import capped, check, finish, geometric_mean, timed
 
 NETWORKS = ["grid:224,224", "geometric:50000,0.0095", "scale-free:50000,3", "regular:50000,5", "path:50000"]
@@ -25,7 +26,7 @@ def fastest(routes: dict, enclosure: tuple[float, float]) -> tuple[float, str]:
     return best
 
 
-def peer_time(network: memcon.Network, graph: nx.Graph, found: memcon.Eigenvalues, tol: float | None) -> float:
+def peer_time(network: memcon.Network, graph: nx.Graph, found, tol: float | None) -> float:
     laplacian = network.laplacian().tocsc()
     options = {} if tol is None else {"tol": tol}
     start = np.random.default_rng(0).standard_normal(network.node_count)
@@ -48,7 +49,10 @@ def peer_time(network: memcon.Network, graph: nx.Graph, found: memcon.Eigenvalue
         "eigsh shift-invert": partial(arpack, 1, sigma=2 * laplacian.diagonal().max() + 1e-9),
     }
     (low_time, low_name), (high_time, high_name) = fastest(low, found.lambda_2), fastest(high, found.lambda_n)
-    print(f"    tol={tol or 'default'}: λ2 by {low_name} {low_time:.2f} s, λN by {high_name} {high_time:.2f} s", flush=True)
+    print(
+        f"    tol={tol or 'default'}: λ2 by {low_name} {low_time:.2f} s, λN by {high_name} {high_time:.2f} s",
+        flush=True,
+    )
     return low_time + high_time
 
 

@@ -84,7 +84,9 @@ def derivatives(points: np.ndarray, eigenvalues: np.ndarray) -> tuple[np.ndarray
     matrices = (rows.reshape(-1, degree + 1) @ basis.reshape(degree + 1, -1)).reshape(-1, size, size)
     inverses = np.linalg.inv(matrices + 1e-18 * np.eye(size))
     # With Z[k] = J⁻¹·J[k], the derivatives in a are −tr Z[k] and tr Z[k]·Z[l].
-    products = (inverses.reshape(-1, size) @ basis[1:].transpose(1, 0, 2).reshape(size, -1)).reshape(-1, size, degree, size)
+    products = (inverses.reshape(-1, size) @ basis[1:].transpose(1, 0, 2).reshape(size, -1)).reshape(
+        -1, size, degree, size
+    )
     left = products.transpose(0, 2, 1, 3).reshape(-1, degree, size * size)
     right = products.transpose(0, 3, 1, 2).reshape(-1, size * size, degree)
     by_coefficient = -left[:, :, :: size + 1].sum(axis=-1).reshape(count, -1, degree)
@@ -123,7 +125,12 @@ def positive_factor(hessian: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def descend(
-    points: np.ndarray, eigenvalues: np.ndarray, pressures: np.ndarray, final: float, deadline: Deadline, most: int = 200
+    points: np.ndarray,
+    eigenvalues: np.ndarray,
+    pressures: np.ndarray,
+    final: float,
+    deadline: Deadline,
+    most: int = 200,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Follow each start's central path until its pressure is `final`. Returns the points and their pressures.
 
@@ -146,7 +153,9 @@ def descend(
         pressure = pressures[active]
         centred = ((slope + pressure[:, None] * directions[:, -1]) ** 2 / curvatures).sum(axis=1) < 0.5
         finished = centred & (pressure >= final)
-        pressure = pressures[active] = np.where(centred, np.minimum(3 * pressure, np.maximum(final, pressure)), pressure)
+        pressure = pressures[active] = np.where(
+            centred, np.minimum(3 * pressure, np.maximum(final, pressure)), pressure
+        )
         slope += pressure[:, None] * directions[:, -1]
         step = -(directions @ (slope / curvatures)[:, :, None])[:, :, 0]
         decrement = np.sqrt((slope**2 / curvatures).sum(axis=1))

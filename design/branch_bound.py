@@ -35,7 +35,7 @@ def out_of_reach(eigenvalues: list[Band], radius: float, deadline: Deadline) -> 
     if forms is None:
         return False
     below, above = forms
-    # The bj of a monic quartic sum to 16. A witness's width adds to a form at most 2·αλ/r ≤ 2·(7 + 1/r) times its share.
+    # The bj of a monic quartic sum to 16. A witness's relative width adds at most 2·αλ/r ≤ 2·(7 + 1/r) times it.
     side = 17 + 2 * (7 + 1 / radius) * max((hi - lo) / lo for lo, hi in eigenvalues)
     lows, highs = np.zeros((1, 4)), np.full((1, 4), side)
     examined = 0

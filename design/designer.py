@@ -68,7 +68,9 @@ class Designer:
         self._tol, self._switching = tolerance(tol), bool(switching)
         self._numbers = number_format(digits, float32, fixed_point)
         self._seed = int(checked_rng(rng).integers(2**63))
-        self.spectrum = as_target(target, weight=weight, weight_error=weight_error, link_failures=link_failures, rng=rng).spectrum
+        self.spectrum = as_target(
+            target, weight=weight, weight_error=weight_error, link_failures=link_failures, rng=rng
+        ).spectrum
 
     def rootopt(self, *, method: str = "auto", time_limit: float | None = None) -> Design:
         """Minimise the largest root modulus over the spectrum, gaps and all.
@@ -96,7 +98,9 @@ class Designer:
             protocol = held[rung].protocol.padded(depth)
             certificate = certify(protocol, spectrum, tol=self._tol, switching=self._switching)
             if self._numbers and ladder[rung].rate < 1 <= certificate.rate:
-                raise MemconError(f"No protocol in {self._numbers.name} converges here. Allow more, or rescale the weights.")
+                raise MemconError(
+                    f"No protocol in {self._numbers.name} converges here. Allow more, or rescale the weights."
+                )
             bound = lower_bound(spectrum, depth, ladder[rung].rate, deadline)
             designs.append(Design(certificate, bound, method, finished=not deadline.cut_short))
         return designs

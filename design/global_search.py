@@ -67,7 +67,9 @@ def global_design(
     parameters = global_minimum(spectrum, memory, method, rng, deadline)
     found = Candidate.certified(unscaled_protocol(parameters, spectrum), spectrum)
     try:
-        polished = refine(spectrum, np.tile(parameters, (3, 1)), np.array([0.3, 3.0, 30.0]), min(found.rate, 1.0), deadline)
+        polished = refine(
+            spectrum, np.tile(parameters, (3, 1)), np.array([0.3, 3.0, 30.0]), min(found.rate, 1.0), deadline
+        )
     except KeyboardInterrupt:
         deadline.interrupt()
         return found

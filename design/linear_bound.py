@@ -52,4 +52,6 @@ def _refuted(forms: list[Form]) -> bool:
         return False
     used = [forms[i] for i in np.flatnonzero(result.ineqlin.marginals)]
     null_vectors, nullity = fmpq_mat([form[1:] for form in used]).transpose().numer_denom()[0].nullspace()
-    return any(is_contradiction(used, [fmpq(abs(y)) for y in row]) for row in null_vectors.transpose().tolist()[:nullity])
+    return any(
+        is_contradiction(used, [fmpq(abs(y)) for y in row]) for row in null_vectors.transpose().tolist()[:nullity]
+    )

@@ -28,7 +28,9 @@ def mode_forms(memory: int, radius: fmpq, witness: Band, hi: float) -> tuple[lis
     """
     forms = _image_forms(_basis(memory, radius), memory + 1)
     ends = [rational(end) / rational(hi) for end in witness]
-    below, above = ([[form[0], pick(form[1] * end for end in ends), *form[2:]] for form in forms] for pick in (min, max))
+    below, above = (
+        [[form[0], pick(form[1] * end for end in ends), *form[2:]] for form in forms] for pick in (min, max)
+    )
     return below, above
 
 

@@ -27,12 +27,14 @@ class Design(Result):
     """What `Designer` returns. It is proven that `lower_bound` ≤ the best rate possible at this depth ≤ `rate`.
 
     `finished` is false if a time limit or Ctrl-C ended the search, so that this is the best found until then.
+    `weights` lists (u, v, weight) for each link if the weights were designed too; the certificate is for those.
     """
 
     certificate: Certificate
     lower_bound: float
     method: str = "auto"
     finished: bool = True
+    weights: tuple[tuple[str, str, float], ...] | None = None
 
     @property
     def protocol(self) -> Protocol:
@@ -112,7 +114,11 @@ class Design(Result):
             "plain_noise": finite_or_none(self.plain.noise),
             "survives_switching": self.survives_switching,
         }
-        return fields | ({"switching_rate": self.certificate.switching_rate} if self.certificate.switching else {})
+        if self.certificate.switching:
+            fields["switching_rate"] = self.certificate.switching_rate
+        if self.weights:
+            fields["weights"] = [list(link) for link in self.weights]
+        return fields
 
     def save(self, path: FilePath) -> None:
         write_design_file(path, self.to_dict())
@@ -131,7 +137,9 @@ class Design(Result):
         )
         if not claims_hold(fields, certificate):
             raise MemconError(f"The claims in {os.fspath(path)!r} do not hold for its numbers. Design it again.")
-        return cls(certificate, fields.get("lower_bound", 0.0), str(fields.get("method", "auto")), bool(fields.get("finished", True)))
+        method, finished = str(fields.get("method", "auto")), bool(fields.get("finished", True))
+        weights = tuple((u, v, weight) for u, v, weight in fields.get("weights", ())) or None
+        return cls(certificate, fields.get("lower_bound", 0.0), method, finished, weights)
 
     def headline(self) -> dict[str, str]:
         return {

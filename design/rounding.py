@@ -11,7 +11,15 @@ from collections.abc import Iterator
 import numpy as np
 from flint import fmpz_mat
 
-from memcon.design.barrier import derivatives, descend, estimated_rates, plain_polynomials, positive_factor, to_parameters, to_points
+from memcon.design.barrier import (
+    derivatives,
+    descend,
+    estimated_rates,
+    plain_polynomials,
+    positive_factor,
+    to_parameters,
+    to_points,
+)
 from memcon.design.closed_form import least_theta
 from memcon.design.number_formats import NumberFormat
 from memcon.design.search import Candidate, scaled_parameters, scaled_samples, spread_indices, unscaled_protocol
@@ -57,7 +65,9 @@ def _shallow_roundings(protocol: Protocol, spectrum: Spectrum, numbers: NumberFo
             yield Protocol.from_taps(alpha, [-theta])
 
 
-def _lattice_roundings(found: Candidate, spectrum: Spectrum, numbers: NumberFormat, deadline: Deadline) -> Iterator[Protocol]:
+def _lattice_roundings(
+    found: Candidate, spectrum: Spectrum, numbers: NumberFormat, deadline: Deadline
+) -> Iterator[Protocol]:
     samples = scaled_samples(spectrum, 200)
     working, rng = samples[spread_indices(samples, 30)], np.random.default_rng(0)
     parameters, decay = scaled_parameters(found.protocol, spectrum), -math.log(max(found.rate, 1e-12))
@@ -96,7 +106,9 @@ def _near_lattice_points(
             directions, curvatures = positive_factor(derivatives(centre[None], eigenvalues[None])[1][0, :-1, :-1])
             basis = (np.sqrt(curvatures)[:, None] * np.linalg.inv(directions) * spacing).T
             whole = basis * (2.0**24 / np.linalg.svd(basis, compute_uv=False).min())
-            transform = np.array(fmpz_mat([list(map(int, row)) for row in whole]).lll(transform=True)[1].tolist(), float)
+            transform = np.array(
+                fmpz_mat([list(map(int, row)) for row in whole]).lll(transform=True)[1].tolist(), float
+            )
             reduced = np.linalg.solve(transform.T, target - nearest)
     except (np.linalg.LinAlgError, OverflowError, ValueError):
         return nearest[None]

@@ -32,7 +32,9 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
         raise MemconError(f"The file is not valid {encoding}. Save it as UTF-8, or name its --encoding.") from None
     text = text.replace("\ufeff", "").rstrip("\x1a\0")
     if "\0" in text:
-        raise MemconError("The file holds binary data of a kind that memcon does not read. Export it as CSV or GraphML.")
+        raise MemconError(
+            "The file holds binary data of a kind that memcon does not read. Export it as CSV or GraphML."
+        )
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), guessed
 
 

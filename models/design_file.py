@@ -56,6 +56,9 @@ def _checked(fields: Any) -> dict[str, Any]:
         raise MemconError("The key 'rate' is missing.")
     if not isinstance(fields.get("symmetric", True), bool):
         raise MemconError("'symmetric' must be true or false.")
+    links = fields.get("weights", [])
+    if not isinstance(links, list) or not all(isinstance(link, list) and len(link) == 3 for link in links):
+        raise MemconError("'weights' must be a list of [node, node, weight].")
     numbers = {key: [fields[key]] for key in ("alpha", "rate", "lower_bound", "switching_rate", "tol") if key in fields}
     for key, values in (numbers | {"theta": fields["theta"], "spectrum": [x for band in bands for x in band]}).items():
         for value in values:

@@ -44,3 +44,8 @@ def tolerance(value: Any) -> float:
     if not 1e-100 <= tol < 1:
         raise MemconError(f"The tolerance must be at least 1e-100 and below 1, not {tol:g}. Try 1e-6.")
     return tol
+
+
+def printable(text: str) -> str:
+    """The text with control characters escaped, so that a name cannot act on a terminal or start a line of its own."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)

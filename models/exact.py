@@ -43,6 +43,11 @@ def sqrt_up(value: fmpq) -> fmpq:
     return fmpq(root + (root * root < scaled), int(value.q) << 200)
 
 
+def full(number: float) -> str:
+    """Every digit of a float."""
+    return repr(number).removesuffix(".0")
+
+
 def text_up(number: float, digits: int = 6) -> str:
     """An upper bound in decimals that is still an upper bound."""
     return _directed_text(number, digits, ROUND_CEILING)

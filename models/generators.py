@@ -84,7 +84,9 @@ FAMILIES = {
     "star": Family("N", lambda n: (n, n), _star),
     "wheel": Family("N", lambda n: (n, 2 * n), lambda n: np.hstack([_star(n), _line(np.arange(1, n), True)])),
     "complete": Family("N", lambda n: (n, n * (n - 1) / 2), _complete),
-    "bipartite": Family("A,B", lambda a, b: (a + b, a * b), lambda a, b: _pairs(np.arange(a)[:, None], a + np.arange(b))),
+    "bipartite": Family(
+        "A,B", lambda a, b: (a + b, a * b), lambda a, b: _pairs(np.arange(a)[:, None], a + np.arange(b))
+    ),
     "grid": Family("A,B", lambda a, b: (a * b, 2 * a * b), lambda a, b: _lattice(a, b, False)),
     "torus": Family("A,B", lambda a, b: (a * b, 2 * a * b), lambda a, b: _lattice(a, b, True)),
     "hypercube": Family("D", lambda d: (2 ** min(d, 64), d * 2 ** min(d - 1, 64)), _hypercube),

@@ -54,7 +54,9 @@ def assemble(links: Links, name: str, *, directed: bool | None = None, repeated:
     listed = len(tails)
     tails, heads, weights = _merge_repeats(links.nodes, tails, heads, weights, repeated)
     if len(tails) < listed:
-        notes.append(f"merged {counted(listed - len(tails), 'repeated link')}" + (f" by {repeated}" if repeated else ""))
+        notes.append(
+            f"merged {counted(listed - len(tails), 'repeated link')}" + (f" by {repeated}" if repeated else "")
+        )
     if not weights.all():
         notes.append(f"dropped {counted(int((weights == 0).sum()), 'link')} of weight 0")
 

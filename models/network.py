@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import scipy.sparse as sp
@@ -41,6 +41,8 @@ class Network:
         The nodes' labels, if a file gave some beside their ids.
     notes
         What was merged, dropped or assumed in reading.
+    dropped
+        The ids and labels, as text, of the nodes that were left out with the smaller components.
     """
 
     adjacency: sp.csr_array
@@ -49,6 +51,7 @@ class Network:
     name: str = "the network"
     labels: Sequence[str] | None = None
     notes: tuple[str, ...] = ()
+    dropped: frozenset[str] = frozenset()
 
     @property
     def node_count(self) -> int:
@@ -67,13 +70,18 @@ class Network:
         once = slice(None) if self.directed else entries.row < entries.col
         return entries.row[once], entries.col[once], entries.data[once]
 
+    def named_links(self, names: Sequence[Any] | None = None) -> list[tuple[Any, Any, float]]:
+        """(u, v, weight) for each link, with the nodes' ids or with other `names` in their order."""
+        names = self.nodes if names is None else names
+        return [(names[u], names[v], weight) for u, v, weight in zip(*(column.tolist() for column in self.links()))]
+
     def with_weights(self, weights: np.ndarray) -> Network:
         """The same nodes with new weights, in the order of `links`. A weight of zero removes its link."""
         tails, heads, _ = self.links()
         adjacency = sp.csr_array((weights, (tails, heads)), shape=self.adjacency.shape)
         adjacency = adjacency if self.directed else adjacency + adjacency.T
         adjacency.eliminate_zeros()
-        return replace(self, adjacency=adjacency, notes=())
+        return replace(self, adjacency=adjacency, directed=self.directed and not is_symmetric(adjacency), notes=())
 
     def components(self) -> np.ndarray:
         """The number of each node's component, with directions ignored."""
@@ -88,7 +96,9 @@ class Network:
         if self.node_count == 1:
             raise MemconError("The network has one node, which has nobody to agree with. Give at least two.")
         if self.link_count == 0:
-            raise MemconError(f"The network has {self.node_count:,} nodes and no links, so it is disconnected. Add some.")
+            raise MemconError(
+                f"The network has {self.node_count:,} nodes and no links, so it is disconnected. Add some."
+            )
         component = self.components()
         sizes = np.bincount(component)
         if len(sizes) == 1:
@@ -100,8 +110,9 @@ class Network:
                 f"{listed}. Link them, or use --largest-component."
             )
         kept = np.flatnonzero(component == sizes.argmax())
+        left_out = np.flatnonzero(component != sizes.argmax()).tolist()
         adjacency = self.adjacency[kept][:, kept]
-        note = f"kept the largest of {len(sizes):,} components, dropping {counted(self.node_count - len(kept), 'node')}"
+        note = f"kept the largest of {len(sizes):,} components, dropping {counted(len(left_out), 'node')}"
         return replace(
             self,
             adjacency=adjacency,
@@ -109,6 +120,7 @@ class Network:
             directed=self.directed and not is_symmetric(adjacency),
             labels=[self.labels[i] for i in kept.tolist()] if self.labels else None,
             notes=(*self.notes, note),
+            dropped=frozenset(str(names[i]) for names in (self.nodes, self.labels) if names for i in left_out),
         )
 
     def to_networkx(self) -> nx.Graph:
@@ -116,13 +128,14 @@ class Network:
 
         graph = nx.DiGraph() if self.directed else nx.Graph()
         graph.add_nodes_from(self.nodes)
-        tails, heads, weights = (column.tolist() for column in self.links())
-        graph.add_weighted_edges_from((self.nodes[u], self.nodes[v], w) for u, v, w in zip(tails, heads, weights))
+        graph.add_weighted_edges_from(self.named_links())
         return graph
 
     def summary(self) -> str:
         """One line on what was read, merged and dropped."""
-        kind = ("directed, " if self.directed else "") + ("weighted" if (self.adjacency.data != 1).any() else "unweighted")
+        kind = ("directed, " if self.directed else "") + (
+            "weighted" if (self.adjacency.data != 1).any() else "unweighted"
+        )
         size = f"{self.name}: {counted(self.node_count, 'node')}, {counted(self.link_count, 'link')}, {kind}"
         return "; ".join((size, *self.notes))
 

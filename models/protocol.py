@@ -46,7 +46,9 @@ class Protocol:
         given = tuple(self.theta) or (0.0,)
         checked_memory(len(given) - 1)
         theta = [finite_number(value, "Each θ") + 0.0 for value in given]
-        _check_zero_sum(theta, [str(value) if isinstance(value, np.floating) else repr(float(value)) for value in given])
+        _check_zero_sum(
+            theta, [str(value) if isinstance(value, np.floating) else repr(float(value)) for value in given]
+        )
         object.__setattr__(self, "alpha", finite_number(self.alpha, "α"))
         object.__setattr__(self, "theta", (_derived_theta0(theta[1:]), *theta[1:]))
 
@@ -160,8 +162,8 @@ def _check_zero_sum(theta: list[float], spellings: list[str]) -> None:
     digits = max(len(value.as_tuple().digits) for value in written)
     rounding = sum(Decimal("0.5").scaleb(max(places, value.adjusted() - digits + 1)) for value in written)
     largest = max(abs(value) for value in written)
-    allowed = min(rounding * Decimal("0.999"), largest / 20) + largest * len(theta) * Decimal("1e-15")
-    if abs(sum(written)) > allowed:
+    allowed = min(Decimal(rounding) * Decimal("0.999"), largest / 20) + largest * len(theta) * Decimal("1e-15")
+    if abs(sum(written, Decimal(0))) > allowed:
         raise MemconError(
             f"θ must sum to zero, or the agents lose their average; this sums to {float(sum(written)):.6g}. "
             f"List θ0 first, and set it to {_derived_theta0(theta[1:])!r}."

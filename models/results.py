@@ -20,7 +20,9 @@ class Result:
         return f"{type(self).__name__}({', '.join(f'{key}={text}' for key, text in self.headline().items())})"
 
     def _repr_html_(self) -> str:
-        rows = (f"<tr><th>{html.escape(key)}</th><td>{html.escape(text)}</td></tr>" for key, text in self.headline().items())
+        rows = (
+            f"<tr><th>{html.escape(key)}</th><td>{html.escape(text)}</td></tr>" for key, text in self.headline().items()
+        )
         return f"<table><caption>{type(self).__name__}</caption>{''.join(rows)}</table>"
 
 

@@ -47,9 +47,12 @@ def read_network(
             raise MemconError(
                 f"There is no file or named network {quoted(source)}. The names are {', '.join(map(usage, FAMILIES))}."
             )
-    from memcon.models.files import ReadOptions, read_file
+    from memcon.models.files.options import ReadOptions
+    from memcon.models.files.reading import read_file
 
-    options = ReadOptions(format, weight, directed, repeated, radius, header, columns, delimiter, decimal, encoding, variable)
+    options = ReadOptions(
+        format, weight, directed, repeated, radius, header, columns, delimiter, decimal, encoding, variable
+    )
     return read_file(source, options, largest_component)
 
 
@@ -80,10 +83,11 @@ def is_networkx_graph(source: Any) -> bool:
 
 def reordered(network: Network, nodelist: Sequence[Hashable]) -> Network:
     """The same network with its rows in the order of `nodelist`."""
-    row = {node: i for i, node in enumerate(network.nodes)}
-    if len(nodelist) != len(row) or set(nodelist) != set(row):
+    # Nodes are matched as text too, since a file's ids are text and a generator's are numbers.
+    row = {str(node): i for i, node in enumerate(network.nodes)} | {node: i for i, node in enumerate(network.nodes)}
+    order = [row.get(node, row.get(str(node), -1)) for node in nodelist]
+    if sorted(order) != list(range(network.node_count)):
         raise MemconError("The nodes differ from the network's. List each of its nodes exactly once.")
-    order = [row[node] for node in nodelist]
     labels = [network.labels[i] for i in order] if network.labels else None
     return replace(network, adjacency=network.adjacency[order][:, order], nodes=list(nodelist), labels=labels)
 
@@ -94,6 +98,8 @@ def _graph_links(graph: Any, weight: str | None) -> Links:
     try:
         weights = np.array([float(data.get(weight, 1)) for _, _, data in edges])
     except (TypeError, ValueError, OverflowError):
-        raise MemconError(f"The edge attribute {quoted(weight)} must be a number. Mend it, or use weight=None.") from None
+        raise MemconError(
+            f"The edge attribute {quoted(weight)} must be a number. Mend it, or use weight=None."
+        ) from None
     tails, heads = (np.array([row[edge[end]] for edge in edges], dtype=int) for end in (0, 1))
     return Links(list(graph), tails, heads, weights, graph.is_directed())

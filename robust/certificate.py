@@ -129,11 +129,17 @@ def certify(
     (0.5, 26, 1.25)
     """
     protocol, tol = checked_protocol(protocol), tolerance(tol)
-    spectrum = as_target(target, weight=weight, weight_error=weight_error, link_failures=link_failures, rng=rng).spectrum
+    spectrum = as_target(
+        target, weight=weight, weight_error=weight_error, link_failures=link_failures, rng=rng
+    ).spectrum
     under_switching = switching_bounds(protocol, spectrum) if switching else None
     bounds = rate_bounds(protocol, spectrum)
-    steps, peak = steps_and_peak(protocol, spectrum, bounds.high, tol) if bounds.high < 1 and spectrum.normal else (None, None)
-    return Certificate(protocol, spectrum, bounds.high, bounds.low, bounds.worst_eigenvalue, tol, steps, peak, under_switching)
+    steps, peak = (
+        steps_and_peak(protocol, spectrum, bounds.high, tol) if bounds.high < 1 and spectrum.normal else (None, None)
+    )
+    return Certificate(
+        protocol, spectrum, bounds.high, bounds.low, bounds.worst_eigenvalue, tol, steps, peak, under_switching
+    )
 
 
 def checked_protocol(protocol: Any) -> Protocol:

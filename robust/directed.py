@@ -9,10 +9,10 @@ import numpy as np
 import scipy.sparse as sp
 from flint import ctx, fmpq
 from scipy.sparse.csgraph import breadth_first_order, connected_components
-from scipy.sparse.linalg import spsolve
 
-from memcon.models.errors import LimitError, MemconError, quoted
+from memcon.models.errors import LimitError, MemconError
 from memcon.models.exact import ball_ends, rational, round_down, round_up
+from memcon.models.leaders import leaders
 from memcon.models.network import Network
 from memcon.robust.dense_eigenvalues import MAX_DENSE_NODES, degree_errors, enclose_symmetric, exact_laplacian, gamma
 
@@ -21,33 +21,6 @@ ROUNDED_WEIGHTS = (
     "The weights are reversible only to within rounding, so the enclosures are those of the exactly reversible "
     "weights that they round."
 )
-
-
-def leaders(network: Network) -> np.ndarray:
-    """The nodes whose values reach everyone. They form the one strongly connected part that listens to no other."""
-    count, part = connected_components(network.adjacency, connection="strong")
-    tails, heads, _ = network.links()
-    closed = np.setdiff1d(np.arange(count), part[tails[part[tails] != part[heads]]])
-    if len(closed) > 1:
-        first, second = (quoted(network.nodes[int(np.argmax(part == label))]) for label in closed[:2])
-        raise MemconError(
-            f"No node reaches all the others: {first} and {second} hear from no common source, so they cannot agree. "
-            "An arc u→v means that u listens to v; add or reverse arcs, or use --undirected."
-        )
-    return np.flatnonzero(part == closed[0])
-
-
-def consensus_weights(network: Network) -> np.ndarray:
-    """The left null vector of L, summing to 1: the weights of the mean that the agents reach."""
-    if not network.directed:
-        return np.full(network.node_count, 1 / network.node_count)
-    nodes = leaders(network)
-    weights = np.zeros(network.node_count)
-    weights[nodes[0]] = 1
-    if len(nodes) > 1:
-        block = sp.csc_array(network.laplacian()[nodes][:, nodes].T)
-        weights[nodes[1:]] = spsolve(block[1:, 1:], -block[1:, [0]].toarray().ravel())
-    return np.asarray(weights / weights.sum())
 
 
 def enclose_directed(network: Network) -> tuple[np.ndarray, tuple[str, ...]]:

@@ -47,7 +47,10 @@ def crossing_polynomial(base: fmpq_poly, slope: fmpq_poly) -> fmpq_poly:
     degree = max(base.degree(), slope.degree())
     gains = range(degree)
     determinant = _interpolate([_jury_determinant(base + gain * slope, degree) for gain in gains])
-    factors = [fmpq_poly([base(z), slope(z)]) for z in (1, -1)] + [fmpq_poly([base[degree], slope[degree]]), determinant]
+    factors = [fmpq_poly([base(z), slope(z)]) for z in (1, -1)] + [
+        fmpq_poly([base[degree], slope[degree]]),
+        determinant,
+    ]
     product = fmpq_poly([1])
     for factor in factors:
         if not factor.is_zero():

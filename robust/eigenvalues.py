@@ -39,7 +39,9 @@ class Eigenvalues(Result):
 
     def headline(self) -> dict[str, str]:
         ends = {"lambda_2": self.lambda_2, "lambda_n": self.lambda_n}
-        return {key: f"[{text_down(lo, 10)}, {text_up(hi, 10)}]" for key, (lo, hi) in ends.items()} | {"basis": self.basis}
+        return {key: f"[{text_down(lo, 10)}, {text_up(hi, 10)}]" for key, (lo, hi) in ends.items()} | {
+            "basis": self.basis
+        }
 
 
 def enclose_eigenvalues(network: Any, *, weight: str | None = "weight", rng: Any = 0) -> Eigenvalues:

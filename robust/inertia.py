@@ -93,7 +93,9 @@ class ShiftedLaplacian:
         # The library does not report a failed update, so check that the factors are those of this matrix.
         if mismatch <= 100 * backward.max():
             errors[order] = backward
-        return int((pivots < 0).sum()), SAFETY * (errors + self._degree_errors + gamma(4) * (abs(diagonal) + abs(shift)))
+        return int((pivots < 0).sum()), SAFETY * (
+            errors + self._degree_errors + gamma(4) * (np.abs(diagonal) + np.abs(shift))
+        )
 
 
 def proven_ends(network: Network, rng: np.random.Generator) -> tuple[Band, Band]:

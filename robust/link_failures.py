@@ -28,7 +28,7 @@ def check_monotone(network: Network, what: str) -> None:
         raise MemconError(f"{what} can be bounded only if no weight is negative. Give --interval bounds instead.")
     if network.directed and connected_components(network.adjacency, connection="strong")[0] < network.node_count:
         raise MemconError(
-            f"{what} can make the eigenvalues of a directed network with cycles complex. Use --undirected or --interval."
+            f"{what} can make the eigenvalues of a directed cycle complex. Use --undirected or --interval."
         )
 
 
@@ -42,7 +42,9 @@ def spectrum_with_failures(network: Network, intact: Eigenvalues, failures: int)
     size = network.node_count
     cases = sum(math.comb(network.link_count, lost) for lost in range(1, min(failures, 30) + 1))
     if size <= MAX_DENSE_NODES and cases <= MAX_SECONDS / (1e-3 + 2e-7 * size**2 + 2e-10 * size**3):
-        return Spectrum(coarsen(np.vstack([intact.spectrum.bands, *_cases(network, failures, cases)])), basis="proven"), ()
+        return Spectrum(
+            coarsen(np.vstack([intact.spectrum.bands, *_cases(network, failures, cases)])), basis="proven"
+        ), ()
     check_monotone(network, "The effect of this many link failures")
     band = (_least_after_failures(network, intact.lambda_2[0], failures), intact.lambda_n[1])
     caveat = "There are too many ways for links to fail to try each, so λ2 is a bound and may be cautious."
@@ -50,7 +52,8 @@ def spectrum_with_failures(network: Network, intact: Eigenvalues, failures: int)
 
 
 def _cases(network: Network, failures: int, total: int) -> list[np.ndarray]:
-    weights, enclosures = network.links()[2], []
+    weights = network.links()[2]
+    enclosures: list[np.ndarray] = []
     with one_thread():
         for count in range(1, failures + 1):
             for lost in combinations(range(len(weights)), count):
@@ -100,7 +103,9 @@ def _acyclic_spectrum(network: Network, failures: int) -> Spectrum:
         if len(arcs) <= failures:
             raise _disconnection(network, arcs)
         weights = np.sort(adjacency.data[arcs])
-        rows.append((weights[:-failures].sum() * (1 - gamma(len(arcs) + 1)), weights.sum() * (1 + gamma(len(arcs) + 1))))
+        rows.append(
+            (weights[:-failures].sum() * (1 - gamma(len(arcs) + 1)), weights.sum() * (1 + gamma(len(arcs) + 1)))
+        )
     return Spectrum(coarsen(np.array(rows)), basis="proven", normal=False)
 
 
@@ -150,7 +155,9 @@ def _cut_by_flows(network: Network, failures: int) -> np.ndarray | None:
             dominating.append(node)
             covered[capacity.indices[capacity.indptr[node] : capacity.indptr[node + 1]]] = True
     if len(dominating) * capacity.nnz > MAX_FLOW_WORK:
-        raise LimitError("This network is too large to prove that it survives more than 2 link failures. Ask for 1 or 2.")
+        raise LimitError(
+            "This network is too large to prove that it survives more than 2 link failures. Ask for 1 or 2."
+        )
     tails, heads, _ = network.links()
     for sink in dominating[1:]:
         progress(f"looking for {failures} links that disconnect the network: node {sink:,} of {network.node_count:,}")
@@ -164,7 +171,9 @@ def _cut_by_flows(network: Network, failures: int) -> np.ndarray | None:
 
 def _disconnection(network: Network, links: np.ndarray) -> MemconError:
     remedy = f"Add links there, or ask for --link-failures {len(links) - 1}." if len(links) > 1 else "Add a link there."
-    return MemconError(f"Losing {_named(network, links)} disconnects the network, so no protocol survives that. {remedy}")
+    return MemconError(
+        f"Losing {_named(network, links)} disconnects the network, so no protocol survives that. {remedy}"
+    )
 
 
 def _named(network: Network, links: np.ndarray) -> str:

@@ -67,12 +67,14 @@ class GainMargin(Result):
         return CoprimeFactors(*(plant.transfer_function(*ratio) for ratio in ratios))
 
     def controller(self, gain: float) -> control.TransferFunction:
-        """A controller that stabilises kP for every 1 ≤ k ≤ gain. That is proven for its floats before it is returned."""
+        """A controller that stabilises kP for every 1 ≤ k ≤ gain. That is proven for its floats as returned."""
         gain = finite_number(gain, "The gain")
         if gain < 1:
             raise MemconError(f"The gain K is the top of the range [1, K], so it is at least 1, not {gain:g}.")
         if gain >= self.k_sup:
-            raise MemconError(f"No controller stabilises every gain up to {gain:g}. Ask for less than {self.k_sup:.7g}.")
+            raise MemconError(
+                f"No controller stabilises every gain up to {gain:g}. Ask for less than {self.k_sup:.7g}."
+            )
         for numerator, denominator in self._candidates(gain):
             if not numerator.is_zero() and numerator.degree() <= denominator.degree():
                 controller = self._plant.transfer_function(numerator, denominator)
@@ -96,7 +98,9 @@ class GainMargin(Result):
         for radius in (1 + fmpq(3, 2**halvings) for halvings in range(2, 45)):
             norm = nearest(least_norm(*(inside(roots, radius) for roots in self._plant.zeros_and_poles)))
             # Spend at most half of the slack on moving the boundary, and keep the rest against rounding.
-            if g * norm <= (1 + g * self.gamma_inf) / 2 and (found := interpolating_controller(self._plant, gain, radius)):
+            if g * norm <= (1 + g * self.gamma_inf) / 2 and (
+                found := interpolating_controller(self._plant, gain, radius)
+            ):
                 yield found
                 if (tried := tried + 1) == 8:
                     return

@@ -77,11 +77,13 @@ def interpolating_controller(plant: Plant, gain: float, radius: fmpq) -> tuple[f
 
 
 def _all_pass(zeros: fmpq_poly, poles: fmpq_poly, norm: fmpq) -> tuple[fmpq_poly, fmpq_poly] | None:
-    """(±γ·e*, Z*·e) for F = ±γ·Z·e*/(Z*·e), where * reverses and e has the least degree that makes F = 1 at the poles."""
+    """(±γ·e*, Z*·e) for F = ±γ·Z·e*/(Z*·e), with e of the least degree that gives F = 1 at the poles. * reverses."""
     mirrored, v, size = fmpq_poly(zeros.coeffs()[::-1]), fmpq_poly([0, 1]), poles.degree()
     for degree in range(size):
         for signed in (norm, -norm):
-            remainders = [_shortened((signed * zeros * v ** (degree - k) - mirrored * v**k) % poles) for k in range(degree + 1)]
+            remainders = [
+                _shortened((signed * zeros * v ** (degree - k) - mirrored * v**k) % poles) for k in range(degree + 1)
+            ]
             # e(0) = 1, and its other coefficients solve a linear least-squares problem.
             target = fmpq_mat(size, 1, [-remainders[0][i] for i in range(size)])
             matrix = fmpq_mat(size, degree, [remainder[i] for i in range(size) for remainder in remainders[1:]])

@@ -81,11 +81,17 @@ class Plant:
         return fmpq(2) ** round(sum(logs) / len(logs)) if logs and not self.dt else fmpq(1)
 
     def in_disc_variable(self) -> tuple[fmpq_poly, fmpq_poly]:
-        top, bottom = (fmpq_poly([1]), fmpq_poly([0, 1])) if self.dt else (self.scale * fmpq_poly([1, -1]), fmpq_poly([1, 1]))
+        top, bottom = (
+            (fmpq_poly([1]), fmpq_poly([0, 1])) if self.dt else (self.scale * fmpq_poly([1, -1]), fmpq_poly([1, 1]))
+        )
         return _substituted(self.numerator, self.denominator, top, bottom)
 
     def from_disc_variable(self, numerator: fmpq_poly, denominator: fmpq_poly) -> tuple[fmpq_poly, fmpq_poly]:
-        top, bottom = (fmpq_poly([1]), fmpq_poly([0, 1])) if self.dt else (fmpq_poly([self.scale, -1]), fmpq_poly([self.scale, 1]))
+        top, bottom = (
+            (fmpq_poly([1]), fmpq_poly([0, 1]))
+            if self.dt
+            else (fmpq_poly([self.scale, -1]), fmpq_poly([self.scale, 1]))
+        )
         return _substituted(numerator, denominator, top, bottom)
 
     @cached_property
@@ -134,7 +140,8 @@ def _substituted(first: fmpq_poly, second: fmpq_poly, top: fmpq_poly, bottom: fm
     """The ratio first/second at top/bottom, cleared of fractions."""
     degree = max(first.degree(), second.degree())
     new_first, new_second = (
-        sum((c * top**k * bottom ** (degree - k) for k, c in enumerate(p.coeffs())), fmpq_poly([0])) for p in (first, second)
+        sum((c * top**k * bottom ** (degree - k) for k, c in enumerate(p.coeffs())), fmpq_poly([0]))
+        for p in (first, second)
     )
     return new_first, new_second
 

@@ -161,7 +161,9 @@ def decimal_fraction(value: Any) -> Fraction:
 
 def _family_table(letter: str, rows: list[Row], verdicts: list[bool]) -> StabilityTable:
     labels = tuple(f"{letter}{i + 1}" for i in range(len(rows)))
-    return StabilityTable(labels, tuple(rows), tuple("stable" if ok else "not stable" for ok in verdicts), all(verdicts))
+    return StabilityTable(
+        labels, tuple(rows), tuple("stable" if ok else "not stable" for ok in verdicts), all(verdicts)
+    )
 
 
 def _coefficients(coefficients: Iterable[Any]) -> Row:

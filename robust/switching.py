@@ -76,7 +76,9 @@ def slowest_sequence(protocol: Protocol, spectrum: Spectrum) -> tuple[float, tup
         matrices = protocol.mode_matrix(ends)
     if not np.abs(matrices).max() < _HUGE_RATE:
         return 0.0, ends[:1]
-    products = np.array([reduce(lambda total, end: matrices[end] @ total, word, np.eye(len(matrices[0]))) for word in _words()])
+    products = np.array(
+        [reduce(lambda total, end: matrices[end] @ total, word, np.eye(len(matrices[0]))) for word in _words()]
+    )
     growth = np.abs(np.linalg.eigvals(products)).max(axis=1) ** (1 / np.array([len(word) for word in _words()]))
     word = _words()[int(np.argmax(growth >= growth.max() * (1 - 1e-12)))]
     steps = _end_matrices(protocol, spectrum)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from memcon.models.errors import MemconError, counted, finite_number, whole_number
-from memcon.models.exact import rational, round_down, round_up
+from memcon.models.exact import full, rational, round_down, round_up
 from memcon.models.spectrum import Spectrum
 from memcon.robust.stability import decimal_polynomial
 
@@ -113,21 +113,23 @@ def with_weight_error(spectrum: Spectrum, error: float) -> Spectrum:
     """Each band [lo, hi] as [(1 − ε)·lo, (1 + ε)·hi]. L grows with every weight, if none is negative."""
     # 0.02 stands for the decimal and for the float beside it, so cover the larger.
     share = max(rational(error), decimal_polynomial([error])[0])
-    bands = [(round_down((1 - share) * rational(lo)), round_up((1 + share) * rational(hi))) for lo, hi in spectrum.bands]
+    bands = [
+        (round_down((1 - share) * rational(lo)), round_up((1 + share) * rational(hi))) for lo, hi in spectrum.bands
+    ]
     return Spectrum(tuple(bands), basis=spectrum.basis, normal=spectrum.normal)
 
 
 def _part(source: Any, weight: str | None, weight_error: float, link_failures: int, rng: Any) -> Target:
     if isinstance(source, GraphFamily):
-        caveats = ("The guarantee holds as long as the failures leave the network connected.",) if link_failures else ()
-        return Target(source.spectrum(link_failures), str(source), True, caveats=caveats)
+        caveat = "The guarantee holds as long as the failures leave the network connected."
+        return Target(source.spectrum(link_failures), str(source), True, caveats=(caveat,) if link_failures else ())
     if isinstance(source, Spectrum):
         if link_failures:
             raise MemconError("Link failures need a network, since eigenvalues do not say what a link does. Give one.")
         if weight_error and not source.normal:
             raise MemconError("A weight error cannot be added to a directed network's spectrum. Give the network.")
         wide = source.witnesses is None and any(lo < hi for lo, hi in source.bands)
-        return Target(source, "the given eigenvalues", wide)
+        return Target(source, _described(source), wide)
 
     # Only networks need scipy, which takes longer to import than a design on a band takes to make.
     from memcon.models.sources import as_network
@@ -142,3 +144,11 @@ def _part(source: Any, weight: str | None, weight_error: float, link_failures: i
     if link_failures:
         spectrum, caveats = spectrum_with_failures(network, eigenvalues, link_failures)
     return Target(spectrum, network.name, False, network=network, eigenvalues=eigenvalues, caveats=caveats)
+
+
+def _described(spectrum: Spectrum) -> str:
+    if len(spectrum.bands) > 4:
+        return f"eigenvalues in {len(spectrum.bands):,} given bands from {full(spectrum.lo)} to {full(spectrum.hi)}"
+    return "eigenvalues in " + " ∪ ".join(
+        f"{{{full(lo)}}}" if lo == hi else f"[{full(lo)}, {full(hi)}]" for lo, hi in spectrum.bands
+    )

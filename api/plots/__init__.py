@@ -1,0 +1,20 @@
+"""Plots. Each takes `ax=None`, returns the axes, and never calls `show()`.
+
+Colours are Okabe and Ito's, and no two lines differ by colour alone, for print and for colour-blind readers.
+"""
+
+from memcon.plots.graphs import eigenvalues, network
+from memcon.plots.roots import gain_locus, rate_curve, root_locus, stability_region
+from memcon.plots.runs import comparison, depth_sweep, errors
+
+__all__ = [
+    "comparison",
+    "depth_sweep",
+    "eigenvalues",
+    "errors",
+    "gain_locus",
+    "network",
+    "rate_curve",
+    "root_locus",
+    "stability_region",
+]

@@ -1,0 +1,124 @@
+"""Plots of roots: against λ, in the plane, and over the parameters."""
+
+from typing import Any
+
+import numpy as np
+
+from memcon.design.closed_form import one_tap_protocol
+from memcon.models.errors import MemconError
+from memcon.models.exact import text_up
+from memcon.models.protocol import Protocol
+from memcon.models.spectrum import Spectrum
+from memcon.plots.style import BLACK, BLUE, GREY, PALE, VERMILION, Axes, axes, legend_below
+from memcon.robust.certificate import checked_protocol
+from memcon.robust.floating import root_radii, roots
+from memcon.robust.rate import rate_bounds
+from memcon.robust.targets import spectrum_of
+
+_CIRCLE = np.exp(2j * np.pi * np.linspace(0, 1, 361))
+
+
+def rate_curve(protocol: Protocol, target: Any, *, ax: Axes = None) -> Axes:
+    """The largest root modulus against λ, with the spectrum and the certified rate marked."""
+    spectrum, rate = _spectrum_and_rate(protocol, target)
+    ax = axes(ax, "Rate at each eigenvalue", "eigenvalue λ", "largest root modulus")
+    margin = 0.08 * max(spectrum.hi - spectrum.lo, 0.5 * spectrum.hi)
+    grid = np.union1d(np.linspace(max(spectrum.lo - margin, 0), spectrum.hi + margin, 900), spectrum.sample(200))
+    ax.plot(grid, root_radii(protocol.polynomial(grid)), color=BLUE, label="rate of that mode")
+    bands = np.array(spectrum.bands)
+    wide = bands[:, 1] - bands[:, 0] > 0.004 * (grid[-1] - grid[0])
+    for i, (lo, hi) in enumerate(bands[wide]):
+        ax.axvspan(lo, hi, color=PALE, zorder=0, label=None if i else "spectrum")
+    if not wide.all():
+        points = bands[~wide].mean(axis=1)
+        size = 6 if len(points) < 40 else 2.5
+        ax.plot(points, root_radii(protocol.polynomial(points)), "o", color=BLACK, markersize=size, label="eigenvalues")
+    ax.axhline(rate, color=VERMILION, linestyle="--", zorder=1.5, label=f"certified rate {text_up(rate, 4)}")
+    ax.axhline(1, color=GREY, linestyle=":", label="limit of convergence")
+    gap = max(abs(1 - rate), 1e-6)
+    least = root_radii(protocol.polynomial(grid)).min()
+    ax.set_ylim(max(0, min(least, rate) - 0.4 * gap), max(1, rate) + 0.15 * max(gap, 1 - least))
+    return legend_below(ax)
+
+
+def root_locus(protocol: Protocol, target: Any, *, ax: Axes = None) -> Axes:
+    """The roots of h(z; λ) as λ crosses the spectrum, inside the circle of the certified rate."""
+    spectrum, rate = _spectrum_and_rate(protocol, target)
+    protocol = protocol.trimmed()
+    ax = axes(ax, "Roots of h(z; λ)", "real part", "imaginary part")
+    if len(spectrum.bands) > 1:
+        between = roots(protocol.polynomial(spectrum.hull().sample(1500))).ravel()
+        ax.plot(between.real, between.imag, ".", color="#BBBBBB", markersize=1.5, label="λ in the gaps")
+    taken = roots(protocol.polynomial(spectrum.sample(60))).ravel()
+    ax.plot(taken.real, taken.imag, "o", color=BLUE, markersize=5 if len(taken) < 200 else 2, label="λ in the spectrum")
+    if protocol.memory:
+        memory = np.roots(protocol.memory_polynomial())
+        ax.plot(memory.real, memory.imag, "x", color=BLACK, label="roots of h1")
+    ax.plot(
+        rate * _CIRCLE.real,
+        rate * _CIRCLE.imag,
+        "--",
+        color=VERMILION,
+        linewidth=1.2,
+        label=f"certified rate {text_up(rate, 4)}",
+    )
+    ax.plot(_CIRCLE.real, _CIRCLE.imag, ":", color=GREY, label="unit circle")
+    ax.set_aspect("equal", adjustable="datalim")
+    return legend_below(ax, 3)
+
+
+def stability_region(target: Any, *, ax: Axes = None) -> Axes:
+    """The one-tap protocols (α, θ0) that converge, with contours of their rate and the optimum."""
+    spectrum = spectrum_of(target)
+    ax = axes(ax, "One-tap protocols that converge", "gain α", "memory weight θ0")
+    # Convergence needs |θ0| < 1 and 0 < α·hi < 2(1 + θ0): a triangle.
+    ax.fill([0, 4 / spectrum.hi, 0], [-1, 1, 1], facecolor=PALE, edgecolor=BLUE, label="converges")
+    gain, theta = np.meshgrid(np.linspace(0, 4, 500), np.linspace(-1, 1, 500))
+    sums = np.array([np.abs(1 + theta - gain * end) for end in (1 / spectrum.kappa, 1)]).max(axis=0)
+    rates = np.maximum(np.abs(sums + np.sqrt(sums**2 - 4 * theta + 0j)) / 2, np.abs(theta))
+    best = one_tap_protocol(spectrum.lo, spectrum.hi)
+    rate = best.theta[0] ** 0.5
+    levels = 1 - (1 - rate) * np.array([0.75, 0.45, 0.2] if rate < 0.9 else [0.25, 0.1, 0.04])
+    if rates.min() < levels[-1] < 1 - 1e-9:
+        contours = ax.contour(gain / spectrum.hi, theta, rates, levels, colors=GREY, linewidths=0.9)
+        ax.clabel(contours, fmt=lambda level: f"{level:.{2 + int(-np.log10(1 - level))}f}", fontsize=8, colors=BLACK)
+        ax.plot([], [], color=GREY, linewidth=0.9, label="equal rate")
+    ax.plot(
+        best.alpha,
+        best.theta[0],
+        "*",
+        color=VERMILION,
+        markeredgecolor=BLACK,
+        markersize=14,
+        label=f"optimum, rate {text_up(rate, 4)}",
+    )
+    ax.plot(2 / (spectrum.lo + spectrum.hi), 0, "s", color=BLACK, label="plain consensus")
+    ax.set(xlim=(-0.1 / spectrum.hi, 4.2 / spectrum.hi), ylim=(-1.05, 1.08))
+    return legend_below(ax)
+
+
+def gain_locus(plant: Any, controller: Any = None, gain: float = 1.0, *, ax: Axes = None) -> Axes:
+    """A plant's poles and zeros and, with a controller, the loop's poles for every gain from 1 to `gain`."""
+    ax = axes(ax, "Poles and zeros", "real part", "imaginary part")
+    if plant.isdtime(strict=True):
+        ax.plot(_CIRCLE.real, _CIRCLE.imag, ":", color=GREY, label="stability boundary")
+        ax.set_aspect("equal", adjustable="datalim")
+    else:
+        ax.axvline(0, linestyle=":", color=GREY, label="stability boundary")
+    if controller is not None:
+        loop = plant * controller
+        poles = np.concatenate([(k * loop).feedback().poles() for k in np.geomspace(1, gain, 200)])
+        ax.plot(poles.real, poles.imag, ".", color=BLUE, markersize=3, label=f"loop's poles, gains 1 to {gain:g}")
+    ax.plot(plant.poles().real, plant.poles().imag, "x", color=VERMILION, markersize=9, label="plant's poles")
+    ax.plot(
+        plant.zeros().real, plant.zeros().imag, "o", color=BLACK, fillstyle="none", markersize=9, label="plant's zeros"
+    )
+    return legend_below(ax)
+
+
+def _spectrum_and_rate(protocol: Protocol, target: Any) -> tuple[Spectrum, float]:
+    spectrum = spectrum_of(target)
+    rate = rate_bounds(checked_protocol(protocol), spectrum).high
+    if rate > 1e100:
+        raise MemconError("The protocol diverges too fast to be drawn. Check the scale of α, or leave out the plot.")
+    return spectrum, rate

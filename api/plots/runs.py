@@ -1,0 +1,102 @@
+"""Plots of runs and of sweeps."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from memcon.plots.style import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, SKY, VERMILION, Axes, axes, legend_below
+from memcon.robust.transient import error_envelope
+
+if TYPE_CHECKING:
+    from memcon.design.comparison import Comparison
+    from memcon.design.result import Design
+    from memcon.models.simulation import Simulation
+    from memcon.robust.certificate import Certificate
+
+_MOST_ENVELOPE_STEPS = 200_000
+_LOOKS = {
+    "bc": (GREY, ":", "s"),
+    "gf": (ORANGE, "--", "^"),
+    "mem": (SKY, "-.", "v"),
+    "gmem": (PURPLE, ":", "x"),
+    "fir": (GREEN, "--", "D"),
+    "optmem": (BLUE, "-", "o"),
+    "chebyshev": (BLACK, "-.", "+"),
+    "deep": (VERMILION, "-", "*"),
+    "design": (VERMILION, "-", "*"),
+}
+
+
+def errors(simulation: Simulation | None, certificate: Certificate | None = None, *, ax: Axes = None) -> Axes:
+    """A run's error at each step, under the worst case over the certificate's spectrum. Either may be None."""
+    ax = _error_axes(ax, "Error at each step")
+    if certificate and certificate.steps is not None:
+        steps = min(max(certificate.steps, simulation.steps if simulation else 0), _MOST_ENVELOPE_STEPS)
+        envelope = error_envelope(certificate.protocol, certificate.spectrum, steps)
+        ax.plot(
+            _floored(envelope, certificate.tol), "--", color=VERMILION, label="worst case on the certified spectrum"
+        )
+        ax.axhline(certificate.tol, color=GREY, linestyle=":", label="tolerance")
+    if simulation:
+        marker = "o" if simulation.steps < 60 else None
+        ax.plot(
+            _floored(simulation.errors, certificate.tol if certificate else 1e-14),
+            color=BLUE,
+            marker=marker,
+            markersize=3.5,
+            label="this run",
+        )
+    return legend_below(ax, 3)
+
+
+def comparison(comparison: Comparison, *, ax: Axes = None) -> Axes:
+    """Every scheme's error at each step."""
+    ax = _error_axes(ax, "Schemes from the same start")
+    taken = [contender.steps for contender in comparison.schemes if contender.steps] or [200]
+    shown = min(max(taken), 4 * (comparison["optmem"].steps or max(taken))) + 1
+    for i, contender in enumerate(comparison.schemes):
+        colour, dashes, marker = _LOOKS[contender.name]
+        every = max(1, shown // 8)
+        ax.plot(
+            _floored(contender.errors[: shown + 1], comparison.tol),
+            color=colour,
+            linestyle=dashes,
+            linewidth=2.2 if dashes == "-" else 1.3,
+            marker=marker,
+            markersize=5.5,
+            markevery=(i * every // 8, every),
+            label=f"{contender.name} ({contender.steps_text()})",
+        )
+    ax.set(xlim=(0, shown), ylim=(comparison.tol / 3, None), xlabel="step (in brackets, the steps taken)")
+    return legend_below(ax, 4 if shown < 1000 else 3)
+
+
+def depth_sweep(designs: Sequence[Design], *, ax: Axes = None) -> Axes:
+    """The rate and its lower bound at each depth, with the steps that each design needs."""
+    ax = axes(ax, "What each tap of memory buys", "memory depth M", "rate")
+    depths, rates, bounds = zip(*((d.protocol.memory, d.rate, d.lower_bound) for d in designs))
+    ax.plot(depths, rates, "o-", color=BLUE, label="certified rate, with its steps")
+    ax.plot(depths, bounds, "^--", color=VERMILION, fillstyle="none", markersize=9, label="proven lower bound")
+    for depth, design in zip(depths, designs):
+        if design.steps:
+            ax.annotate(
+                f"{design.steps:,}", (depth, design.rate), xytext=(5, 7), textcoords="offset points", fontsize=9
+            )
+    ax.set_xticks(depths)
+    ax.margins(0.07)
+    return legend_below(ax)
+
+
+def _error_axes(ax: Axes, title: str) -> Axes:
+    ax = axes(ax, title, "step", "error, relative to the first")
+    ax.set_yscale("log")
+    ax.xaxis.get_major_locator().set_params(integer=True)
+    return ax
+
+
+def _floored(errors: np.ndarray, tol: float) -> np.ndarray:
+    """An error of zero has no place on a log scale."""
+    return np.maximum(errors, tol / 1000)

@@ -1,0 +1,30 @@
+"""The look that the plots share."""
+
+from typing import Any
+
+BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9"
+BLACK, GREY, PALE = "#000000", "#777777", "#CFE6F5"
+
+Axes = Any
+"""matplotlib's Axes. It is not imported until something is drawn."""
+
+
+def axes(ax: Axes, title: str, xlabel: str, ylabel: str) -> Axes:
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        ax = plt.subplots(layout="constrained")[1]
+    # A title can hold a user's text, in which $ is only a character.
+    ax.set_title(title, parse_math=False, fontsize=11)
+    ax.set(xlabel=xlabel, ylabel=ylabel)
+    ax.grid(color="#E6E6E6", linewidth=0.6)
+    ax.set_axisbelow(True)
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def legend_below(ax: Axes, columns: int = 2) -> Axes:
+    ax.legend(
+        loc="upper center", bbox_to_anchor=(0.5, -0.15), ncols=columns, frameon=False, fontsize=9, handlelength=2.8
+    )
+    return ax

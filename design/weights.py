@@ -1,0 +1,208 @@
+"""Link weights that minimise κ = λN/λ2, and so the one-tap rate."""
+
+import contextlib
+import math
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from memcon.design.closed_form import one_tap_protocol
+from memcon.design.weights_dual import DualPoint, kappa_lower_bound
+from memcon.design.weights_sdp import solve_sdp
+from memcon.design.weights_smoothing import DenseSmoothing, SparseSmoothing
+from memcon.models.errors import MemconError, quoted
+from memcon.models.exact import rational, round_up, text_down, text_up
+from memcon.models.network import Network
+from memcon.models.progress import Deadline, progress
+from memcon.models.results import Result, checked_rng, one_thread
+from memcon.models.schemes import metropolis_weights
+from memcon.models.sources import as_network
+from memcon.models.spectrum import Spectrum
+from memcon.robust.eigenvalues import enclose_eigenvalues
+from memcon.robust.rate import rate_bounds
+
+WEIGHT_METHODS = ("auto", "sdp", "first-order")
+SDP_NODES, DENSE_NODES = 24, 500
+_GOOD_ENOUGH = 5e-4
+_LEAST_SHARE = 1e-9
+"""A link that is best left unused keeps this share of the largest weight, so that the network keeps all its links."""
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Weights(Result):
+    """What `optimal_weights` returns.
+
+    Attributes
+    ----------
+    network
+        The network with the new weights. They are scaled to λ2 + λN ≈ 2, where I − L averages fastest.
+    kappa, rate
+        Upper bounds on its κ and on the rate of its one-tap design, known as `basis` says.
+    kappa_lower_bound
+        Proven: no weights on these links, of the signs allowed, have a smaller κ.
+    baselines
+        Upper bounds on the κ of the weights given and of each local rule.
+    """
+
+    network: Network
+    kappa: float
+    kappa_lower_bound: float
+    rate: float
+    basis: str
+    baselines: dict[str, float]
+    finished: bool
+
+    def to_dict(self) -> dict[str, Any]:
+        keys = ("kappa", "kappa_lower_bound", "rate", "basis", "baselines", "finished")
+        return {key: getattr(self, key) for key in keys}
+
+    def headline(self) -> dict[str, str]:
+        return {
+            "kappa": text_up(self.kappa),
+            "kappa_lower_bound": text_down(self.kappa_lower_bound),
+            "rate": text_up(self.rate),
+        }
+
+
+def optimal_weights(
+    network: Any,
+    *,
+    allow_negative: bool = False,
+    method: str = "auto",
+    time_limit: float | None = 60.0,
+    weight: str | None = "weight",
+    rng: Any = 0,
+) -> Weights:
+    """Choose the weights of an undirected network's links. The result is never worse than the weights it came with.
+
+    `method` is `sdp`, `first-order`, or `auto` to choose by size. After `time_limit` seconds, or on Ctrl-C, the best
+    weights so far are certified and returned.
+
+    >>> round(optimal_weights("wheel:6").kappa, 3)
+    1.618
+    """
+    deadline = Deadline(time_limit)
+    if method not in WEIGHT_METHODS:
+        raise MemconError(f"There is no method {quoted(method)}. Choose one of {', '.join(WEIGHT_METHODS)}.")
+    network = as_network(network, weight=weight)
+    if network.directed:
+        raise MemconError("Weights are designed for undirected networks. Use --undirected if the links work both ways.")
+    tails, heads, given = network.links()
+    rules = {
+        "uniform": np.ones(len(given)),
+        "metropolis": metropolis_weights(network),
+        "metropolis-plus-one": metropolis_weights(network, 1),
+    }
+    tried = {name: _Weighting.of(network, weights, rng) for name, weights in rules.items()}
+    tried["given"] = tried["uniform"] if (given == 1).all() else _Weighting.of(network, given, rng)
+    # 1/(largest degree) on every link is uniform weights at another scale, which κ does not see.
+    kappas = {name: each.kappa for name, each in tried.items()} | {"max-degree": tried["uniform"].kappa}
+    order = ("given", "uniform", "max-degree", "metropolis", "metropolis-plus-one")
+    allowed = [each for each in tried.values() if allow_negative or (each.weights > 0).all()]
+    best = min(allowed, key=lambda each: each.kappa)
+
+    found, bound = None, 1.0
+    if method == "sdp" or (method == "auto" and network.node_count <= SDP_NODES):
+        if solution := solve_sdp(network, allow_negative, deadline):
+            found, bound = solution[0], kappa_lower_bound(solution[1], tails, heads, allow_negative)
+        deadline.passed()
+    if found is None:
+        found, bound = _first_order(network, best.weights, allow_negative, checked_rng(rng), deadline)
+    least = _LEAST_SHARE * np.abs(found).max()
+    found = np.where(np.abs(found) < least, least, found) if allow_negative else np.maximum(found, least)
+    # Scaling rounds the weights, so each candidate is certified again as it will be written.
+    finalists = [each.rescaled(network, rng) for each in (_Weighting.of(network, found, rng), best) if each.spectrum]
+    winner = min(finalists, key=lambda each: each.kappa)
+    winner = winner if winner.kappa <= best.kappa else best
+    assert winner.spectrum is not None
+    rate = rate_bounds(one_tap_protocol(winner.spectrum.lo, winner.spectrum.hi), winner.spectrum).high
+    baselines = {name: kappas[name] for name in order if kappas[name] < math.inf}
+    return Weights(
+        network.with_weights(winner.weights),
+        winner.kappa,
+        bound,
+        rate,
+        winner.spectrum.basis,
+        baselines,
+        not deadline.cut_short,
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _Weighting:
+    """Weights with their spectrum, which is None if they do not let the agents agree."""
+
+    weights: np.ndarray
+    spectrum: Spectrum | None
+
+    @classmethod
+    def of(cls, network: Network, weights: np.ndarray, rng: Any) -> "_Weighting":
+        try:
+            return cls(weights, enclose_eigenvalues(network.with_weights(weights), rng=rng).spectrum)
+        except MemconError:
+            if (weights == 1).all():
+                raise
+            return cls(weights, None)
+
+    @property
+    def kappa(self) -> float:
+        return round_up(rational(self.spectrum.hi) / rational(self.spectrum.lo)) if self.spectrum else math.inf
+
+    def rescaled(self, network: Network, rng: Any) -> "_Weighting":
+        return (
+            self.of(network, self.weights * 2 / (self.spectrum.lo + self.spectrum.hi), rng) if self.spectrum else self
+        )
+
+
+def _first_order(
+    network: Network, start: np.ndarray, allow_negative: bool, rng: np.random.Generator, deadline: Deadline
+) -> tuple[np.ndarray, float]:
+    """L-BFGS on the smoothed log κ, sharpened in stages. Returns the best weights seen and a lower bound on κ."""
+    from scipy.optimize import Bounds, minimize
+
+    dense = network.node_count <= DENSE_NODES
+    smoothing = DenseSmoothing(network) if dense else SparseSmoothing(network, rng)
+    tails, heads, _ = network.links()
+    # Steps are taken relative to the Metropolis weights, which even out the curvature between hubs and leaves.
+    unit = np.sqrt(metropolis_weights(network))
+    point = start / unit * (unit.mean() / np.abs(start / unit).mean()) * 10
+    least = -np.inf if allow_negative and dense else 0.0 if dense else 1e-4 * point.mean()
+    best_kappa, best_weights, bound = math.inf, start, 1.0
+    duals: dict[str, DualPoint] = {}
+    best_estimate = 0.0
+
+    def objective(x: np.ndarray, sharpness: int) -> tuple[float, np.ndarray]:
+        nonlocal best_kappa, best_weights, best_estimate
+        if deadline.passed():
+            raise TimeoutError
+        result = smoothing(x * unit, sharpness)
+        # The gradient is the dual point's infeasibility, and swings from step to step, so keep the most promising.
+        infeasibility = np.abs(result.gradient).sum() if allow_negative else -result.gradient.clip(max=0).sum()
+        estimate = (result.dual.low**2).sum() / ((result.dual.high**2).sum() + infeasibility / 2)
+        duals["last"] = result.dual
+        if dense and estimate > best_estimate and result.kappa < math.inf:
+            best_estimate, duals["best"] = estimate, result.dual
+        if result.kappa < best_kappa:
+            best_kappa, best_weights = result.kappa, x * unit
+            progress(f"κ is about {best_kappa:.6g}, and cannot go below {text_down(bound)}")
+        return result.value, result.gradient * unit
+
+    for sharpness, iterations in smoothing.stages:
+        before = best_kappa
+        options = {"maxiter": iterations, "maxcor": 40, "ftol": 1e-13, "gtol": 1e-10}
+        try:
+            with one_thread(), warnings.catch_warnings(), contextlib.suppress(TimeoutError):
+                warnings.simplefilter("ignore")  # an inexact eigenpair only makes a step less good
+                point = minimize(
+                    objective, point, (sharpness,), "L-BFGS-B", jac=True, bounds=Bounds(least), options=options
+                ).x
+        except KeyboardInterrupt:
+            deadline.interrupt()
+        bound = max([bound, *(kappa_lower_bound(dual, tails, heads, allow_negative) for dual in duals.values())])
+        # Each stage gains about a quarter of what the one before did, so a small gain means that little is left.
+        settled = best_kappa < before <= best_kappa * (1 + 2 * _GOOD_ENOUGH) and best_kappa <= 1.008 * bound
+        if deadline.cut_short or settled or best_kappa <= bound * (1 + _GOOD_ENOUGH):
+            break
+    return best_weights, bound

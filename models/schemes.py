@@ -1,0 +1,101 @@
+"""Linear consensus schemes: the paper's Table I, Chebyshev iteration, and any protocol."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from memcon.models.network import Network
+from memcon.models.protocol import Protocol
+
+Step = tuple[tuple[float, ...], tuple[float, ...]]
+"""(own, gains) in x(k+1) = Σ own[m]·x(k−m) − L·Σ gains[m]·x(k−m)."""
+
+
+@dataclass(frozen=True)
+class Scheme:
+    """An iteration that `simulate` can run.
+
+    `step(k)` gives the coefficients of step k, which repeat with `period`, or never if that is None. L is the
+    network's Laplacian, or I − W for the Metropolis matrix W if `metropolis`. `rate` is the scheme's formula evaluated
+    in floating point, and is not a certificate.
+    """
+
+    name: str
+    description: str
+    parameters: dict[str, float]
+    rate: float
+    step: Callable[[int], Step]
+    period: int | None = 1
+    metropolis: bool = False
+
+
+def metropolis_weights(network: Network, extra: int = 0) -> np.ndarray:
+    """1/(extra + max(du, dv)) for each link. The paper has extra = 0, and most libraries have 1."""
+    tails, heads, _ = network.links()
+    degrees = np.diff(network.adjacency.indptr)
+    return np.asarray(1 / (extra + np.maximum(degrees[tails], degrees[heads])))
+
+
+def protocol_scheme(
+    protocol: Protocol, name: str = "protocol", description: str = "", rate: float = math.nan
+) -> Scheme:
+    used = protocol.trimmed()
+    step = ((1 + used.theta[0], *used.theta[1:]), (used.alpha,))
+    parameters = {"alpha": used.alpha} | {f"theta{m}": tap for m, tap in enumerate(used.theta)}
+    return Scheme(name, description, parameters, rate, lambda _: step)
+
+
+def best_constant(lo: float, hi: float) -> Scheme:
+    gain = 2 / (lo + hi)
+    return Scheme("bc", "best constant gain", {"epsilon": gain}, (hi - lo) / (hi + lo), lambda _: ((1.0,), (gain,)))
+
+
+def graph_filter(lo: float, hi: float) -> Scheme:
+    gains = [2 / ((hi - lo) * math.cos((2 * k - 1) * math.pi / 6) + hi + lo) for k in (1, 2, 3)]
+    rate = _gamma(lo, hi) * (2 / (1 + _gamma(lo, hi) ** 6)) ** (1 / 3)
+    parameters = {f"epsilon{k}": gain for k, gain in enumerate(gains, 1)}
+    return Scheme("gf", "three gains in turn", parameters, rate, lambda k: ((1.0,), (gains[k % 3],)), period=3)
+
+
+def memory_scheme(rho: float) -> Scheme:
+    """x(k+1) = (1 − a)·W·x(k) + a·x(k−1), where W has the second largest eigenvalue modulus ρ."""
+    q = math.sqrt(1 - rho**2)
+    a = (q - 1) / (q + 1)
+    return Scheme(
+        "mem", "one tap, Metropolis weights", {"a": a}, rho / (1 + q), lambda _: ((1 - a, a), (1 - a,)), metropolis=True
+    )
+
+
+def general_memory_scheme(rho: float, epsilon: float = 0.5) -> Scheme:
+    """x(k+1) = (1 − a + a·β3)·W·x(k) + a·β2·x(k) + a·β1·x(k−1), with β = (−ε, 0, 1 + ε)."""
+    q = math.sqrt(1 - rho**2)
+    a = (1 - q) / (epsilon * (1 + q))  # (2 − ρ² − 2q)/(ερ²), without its 0/0 at ρ = 0
+    mixed = 1 + a * epsilon
+    parameters = {"a": a, "beta1": -epsilon, "beta2": 0.0, "beta3": 1 + epsilon}
+    step = ((mixed, -a * epsilon), (mixed,))
+    return Scheme("gmem", "predictor, Metropolis weights", parameters, rho / (1 + q), lambda _: step, metropolis=True)
+
+
+def fir_scheme(lo: float, hi: float) -> Scheme:
+    gains = ((lo + 3 * hi) / (hi + 3 * lo) / hi, ((hi - lo) / (hi + 3 * lo)) ** 2 / hi)
+    parameters = {"beta0": gains[0], "beta1": gains[1]}
+    return Scheme(
+        "fir", "one tap of the neighbours", parameters, (hi - lo) / (hi + 3 * lo), lambda _: ((1.0, 0.0), gains)
+    )
+
+
+def chebyshev(lo: float, hi: float) -> Scheme:
+    """The least worst-case error that any k steps can have on the band, at the price of gains that depend on k."""
+    gamma, gain = _gamma(lo, hi), 2 / (lo + hi)
+
+    def step(k: int) -> Step:
+        omega = (1 + gamma**2) * (1 + gamma ** (2 * k)) / (1 + gamma ** (2 * k + 2)) if k else 1.0
+        return (omega, 1 - omega), (omega * gain,)
+
+    return Scheme("chebyshev", "gains that change at each step", {"lo": lo, "hi": hi}, gamma, step, period=None)
+
+
+def _gamma(lo: float, hi: float) -> float:
+    return (math.sqrt(hi) - math.sqrt(lo)) / (math.sqrt(hi) + math.sqrt(lo))

@@ -1,0 +1,195 @@
+"""Running a protocol or a scheme on a network."""
+
+import math
+import os
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.linalg.blas import daxpy
+
+from memcon.models.errors import LimitError, MemconError, finite_number, tolerance, whole_number
+from memcon.models.files.options import ReadOptions
+from memcon.models.files.values import in_node_order, read_values
+from memcon.models.leaders import consensus_weights
+from memcon.models.network import Network
+from memcon.models.progress import progress
+from memcon.models.protocol import Protocol
+from memcon.models.results import Result, checked_rng, one_thread
+from memcon.models.schemes import Scheme, metropolis_weights, protocol_scheme
+from memcon.models.sources import as_network, reordered
+
+DIVERGED = 1e15
+"""An error this many times the first one has lost every digit of the average."""
+
+MAX_HISTORY = 500_000_000
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Simulation(Result):
+    """What `simulate` returns.
+
+    Attributes
+    ----------
+    errors
+        ‖x(k) − x̄‖/‖x(0) − x̄‖ for k = 0…steps. Under noise the average itself wanders, and x̄ is that of step k.
+    average
+        The mean of the last state, one number for each column; on a directed network, the mean that it keeps.
+    state
+        The last state, in the shape of the values given and the order of `nodes`.
+    history
+        Every state, if that was asked for.
+    """
+
+    errors: np.ndarray
+    converged: bool
+    diverged: bool
+    average: np.ndarray
+    state: np.ndarray
+    nodes: Sequence[Hashable]
+    history: np.ndarray | None = None
+
+    @property
+    def steps(self) -> int:
+        return len(self.errors) - 1
+
+    @property
+    def error(self) -> float:
+        return float(self.errors[-1])
+
+    def to_dict(self) -> dict[str, Any]:
+        outcome = {"converged": self.converged, "diverged": self.diverged}
+        return {"steps": self.steps, "error": self.error, **outcome, "average": self.average.tolist()}
+
+    def headline(self) -> dict[str, str]:
+        return {"steps": str(self.steps), "error": f"{self.error:.3g}", "converged": str(self.converged)}
+
+
+def simulate(
+    protocol: Protocol | Scheme,
+    network: Any,
+    x0: Any = None,
+    *,
+    tol: float = 1e-6,
+    max_steps: int | None = None,
+    noise: float = 0.0,
+    keep_history: bool = False,
+    weight: str | None = "weight",
+    nodelist: Sequence[Hashable] | None = None,
+    rng: Any = 0,
+) -> Simulation:
+    """Step until the error is within `tol`, the run diverges, or `max_steps` have passed.
+
+    Parameters
+    ----------
+    network
+        A network, or a list of networks on the same nodes that take turns. Those may each be disconnected.
+    x0
+        An array with a row for each node, a mapping from nodes to values, or a file of node values. Random by default.
+    max_steps
+        1,000,000 by default. A run with noise never settles, so it takes all its steps: 1,000 by default.
+    noise
+        The standard deviation of the noise that is added to every state at each step.
+
+    >>> simulate(Protocol(0.25, (0.25, -0.25)), "star:9", range(9)).average.round(12).tolist()
+    [4.0]
+    """
+    if not isinstance(protocol, Protocol | Scheme):
+        raise MemconError(f"A {type(protocol).__name__} cannot be simulated. Give a Protocol, such as design.protocol.")
+    scheme = protocol_scheme(protocol) if isinstance(protocol, Protocol) else protocol
+    tol, noise, rng = tolerance(tol), finite_number(noise, "The noise"), checked_rng(rng)
+    if not 0 <= noise <= 1e100:
+        raise MemconError(f"The noise is a standard deviation from 0 to 1e100, not {noise:g}.")
+    usual_steps = 1000 if noise else 10**6
+    max_steps = whole_number(usual_steps if max_steps is None else max_steps, "The number of steps", 0, 10**9)
+    networks = _networks(network, weight, nodelist)
+    values = _initial_values(x0, networks[0], rng)
+    shares = consensus_weights(networks[0])
+
+    # The mean passes through every step unchanged. Running on the deviations keeps a large offset from costing digits.
+    mean = shares @ values
+    unit = max(float(np.abs(values - mean).max()) if np.ptp(values, axis=0).any() else 0.0, noise)
+    first = (values - mean) / unit if unit else np.zeros_like(values)
+    advance, states = _stepper(scheme, networks), [first] * len(scheme.step(0)[0])
+    start = _length(first) or math.sqrt(first.size)
+    errors, history, diverged = [_length(first) / start], [first], False
+    with one_thread(), np.errstate(all="ignore"):
+        while len(errors) <= max_steps and (noise or errors[-1] > tol) and not diverged:
+            state = advance(len(errors) - 1, states)
+            if noise:
+                state += rng.normal(0, noise / unit, state.shape)
+            error = _length(state - shares @ state if noise else state) / start
+            diverged = not error < DIVERGED
+            if error < 1e150:
+                states = [state, *states[:-1]]
+                errors.append(error)
+                history += [state] * keep_history
+            if len(history) * state.size > MAX_HISTORY:
+                raise LimitError(f"The history has passed the limit of {MAX_HISTORY:,} numbers. Lower max_steps.")
+            if len(errors) * state.size % 2**18 < state.size:
+                progress(f"step {len(errors) - 1:,}: the error is {errors[-1]:.2g}")
+    last = mean + unit * states[0]
+    kept = mean + unit * np.array(history) if keep_history else None
+    return Simulation(
+        np.array(errors), errors[-1] <= tol, diverged, np.atleast_1d(shares @ last), last, networks[0].nodes, kept
+    )
+
+
+def _length(state: np.ndarray) -> float:
+    return math.sqrt(np.vdot(state, state))
+
+
+def _stepper(scheme: Scheme, networks: list[Network]) -> Callable[[int, list[np.ndarray]], np.ndarray]:
+    """The function from k and [x(k), x(k−1), …] to x(k+1)."""
+    if scheme.metropolis:
+        networks = [network.with_weights(metropolis_weights(network)) for network in networks]
+    matrices = [network.laplacian() for network in networks]
+    own, gains = scheme.step(0)
+    # Where it can be done once, the whole of x(k)'s share goes into the matrix.
+    folded = scheme.period == 1 and len(gains) == 1
+    if folded:
+        matrices = [sp.csr_array(own[0] * sp.eye_array(matrix.shape[0]) - gains[0] * matrix) for matrix in matrices]
+
+    def advance(k: int, states: list[np.ndarray]) -> np.ndarray:
+        own, gains = scheme.step(k)
+        heard = states[0] if folded else sum(-gain * state for gain, state in zip(gains, states))
+        total = (matrices[k % len(matrices)] @ heard).ravel()
+        for share, state in list(zip(own, states))[folded:]:
+            total = daxpy(state.ravel(), total, a=share)
+        return np.asarray(total.reshape(states[0].shape))
+
+    return advance
+
+
+def _networks(source: Any, weight: str | None, nodelist: Sequence[Hashable] | None) -> list[Network]:
+    sources = source if isinstance(source, list | tuple) else [source]
+    if not sources:
+        raise MemconError("The list of networks is empty. Give at least one.")
+    first, *others = (as_network(each, weight=weight, connected=len(sources) == 1) for each in sources)
+    first = first if nodelist is None else reordered(first, nodelist)
+    if others and (first.node_count < 2 or any(network.directed for network in (first, *others))):
+        raise MemconError("Networks that take turns must be undirected and have two nodes or more, to keep an average.")
+    return [first, *(reordered(network, first.nodes) for network in others)]
+
+
+def _initial_values(x0: Any, network: Network, rng: np.random.Generator) -> np.ndarray:
+    if x0 is None:
+        return rng.standard_normal(network.node_count)
+    if isinstance(x0, str | os.PathLike):
+        x0 = read_values(x0, network, ReadOptions())
+    elif isinstance(x0, Mapping):
+        rows = list(x0.values())
+        x0 = [rows[i] for i in in_node_order([str(node) for node in x0], network)]
+    try:
+        values = np.ascontiguousarray(np.array(x0).astype(float, casting="same_kind"))
+    except (TypeError, ValueError):
+        raise MemconError("The initial values must be real numbers: one for each node, or one row for each.") from None
+    if values.ndim not in (1, 2) or len(values) != network.node_count or not values.size:
+        raise MemconError(
+            f"The initial values have shape {values.shape}. Give one row for each of the {network.node_count:,} nodes."
+        )
+    if not np.abs(values).max() <= 1e150:
+        raise MemconError("An initial value is NaN, infinite or above 1e150. Give every node a finite value.")
+    return values
