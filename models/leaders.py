@@ -1,5 +1,7 @@
 """Who leads a directed network, and so which mean its agents reach."""
 
+from typing import Any
+
 import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
@@ -7,6 +9,7 @@ from scipy.sparse.linalg import spsolve
 
 from memcon.models.errors import MemconError, quoted
 from memcon.models.network import Network
+from memcon.models.sources import as_network
 
 
 def leaders(network: Network) -> np.ndarray:
@@ -23,8 +26,9 @@ def leaders(network: Network) -> np.ndarray:
     return np.flatnonzero(part == closed[0])
 
 
-def consensus_weights(network: Network) -> np.ndarray:
+def consensus_weights(network: Any, *, weight: str | None = "weight") -> np.ndarray:
     """The left null vector of L, summing to 1: the weights of the mean that the agents reach."""
+    network = as_network(network, weight=weight, connected=False)
     if not network.directed:
         return np.full(network.node_count, 1 / network.node_count)
     nodes = leaders(network)

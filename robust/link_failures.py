@@ -37,7 +37,9 @@ def spectrum_with_failures(network: Network, intact: Eigenvalues, failures: int)
     failures = min(failures, network.link_count)
     if network.directed:
         check_monotone(network, "A lost link")
-        return _acyclic_spectrum(network, failures), ()
+        # Without cycles, some node listens to the leader alone.
+        tails = network.links()[0]
+        raise _disconnection(network, np.flatnonzero(np.bincount(tails)[tails] == 1)[:1])
     _refuse_if_cut(network, failures)
     size = network.node_count
     cases = sum(math.comb(network.link_count, lost) for lost in range(1, min(failures, 30) + 1))
@@ -93,20 +95,6 @@ def _resistances(network: Network, tails: np.ndarray, heads: np.ndarray, second:
     residual = np.linalg.norm(np.eye(size) - 1 / size - laplacian @ inverse) + rounding
     estimate = inverse[tails, tails] + inverse[heads, heads] - inverse[tails, heads] - inverse[heads, tails]
     return np.asarray(estimate + 2.02 * residual / second + gamma(16) * np.abs(inverse).max())
-
-
-def _acyclic_spectrum(network: Network, failures: int) -> Spectrum:
-    """Without cycles the eigenvalues are the nodes' total weights, and each falls by at most its K heaviest arcs."""
-    adjacency, rows = network.adjacency, []
-    for node in np.flatnonzero(np.diff(adjacency.indptr)):
-        arcs = np.arange(adjacency.indptr[node], adjacency.indptr[node + 1])
-        if len(arcs) <= failures:
-            raise _disconnection(network, arcs)
-        weights = np.sort(adjacency.data[arcs])
-        rows.append(
-            (weights[:-failures].sum() * (1 - gamma(len(arcs) + 1)), weights.sum() * (1 + gamma(len(arcs) + 1)))
-        )
-    return Spectrum(coarsen(np.array(rows)), basis="proven", normal=False)
 
 
 def _refuse_if_cut(network: Network, failures: int) -> None:

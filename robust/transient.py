@@ -130,9 +130,9 @@ def _modes(protocol: Protocol, eigenvalue: float) -> tuple[np.ndarray, np.ndarra
         polynomial = base + rational(eigenvalue) * (1 + fmpq(1, 2**bits)) * slope
         with ctx.workprec(256):
             derivative = acb_poly(polynomial.derivative())
-            # Σ pk z^−k = z (h(z) − h(1)) / ((z − 1) h(z)), and these are its residues.
+            # Σ pk z^−k = z/(z − 1) · (1 − h(1) z^M/h(z)), and these are its residues.
             modes = [
-                (complex(polynomial(1) / ((1 - root) * derivative(root))), complex(root.log()))
+                (complex(polynomial(1) * root**protocol.memory / ((1 - root) * derivative(root))), complex(root.log()))
                 for root, _ in polynomial.complex_roots()
                 if abs(root) > 0.7
             ]

@@ -105,6 +105,11 @@ def gain_locus(plant: Any, controller: Any = None, gain: float = 1.0, *, ax: Axe
         ax.set_aspect("equal", adjustable="datalim")
     else:
         ax.axvline(0, linestyle=":", color=GREY, label="stability boundary")
+        # A loop's poles can be far faster than the plant's, so the axes turn logarithmic beyond those.
+        reach = float(np.abs(np.r_[plant.poles(), plant.zeros()]).max(initial=0)) or 1.0
+        if controller is not None:
+            ax.set_xscale("symlog", linthresh=10 ** np.ceil(np.log10(reach)), linscale=2)
+            ax.set_yscale("symlog", linthresh=10 ** np.ceil(np.log10(reach)), linscale=2)
     if controller is not None:
         loop = plant * controller
         poles = np.concatenate([(k * loop).feedback().poles() for k in np.geomspace(1, gain, 200)])

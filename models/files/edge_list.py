@@ -13,7 +13,7 @@ import numpy as np
 from memcon.models.errors import MemconError, counted, quoted
 from memcon.models.files.numbers import is_number, parse_numbers
 from memcon.models.files.options import ReadOptions, plain_name
-from memcon.models.files.table import SPACE, Row, Table, node_name, split
+from memcon.models.files.table import SPACE, SPREADSHEET_ERROR, Row, Table, node_name, split
 from memcon.models.links import Links
 from memcon.models.network import check_counts
 from memcon.models.progress import progress
@@ -272,7 +272,7 @@ def _checked_names(cells: list[str], line_of: Callable[[int], int], bare: bool, 
     """The nodes' names, after the signs of a misread have been looked for."""
     if all(map(is_number, cells)):
         # numpy and spreadsheets write the id 3 as 3.0 or 3.000e+00.
-        whole = [re.fullmatch(r"(-?\d+)(?:[.,]0{1,2}|[.,]0{4,})?|-?\d\.\d+[eE]\+0\d", cell) for cell in cells]
+        whole = [re.fullmatch(r"(-?\d+)(?:[.,]0{1,2}|[.,]0{4,})?|-?\d(?:\.\d+)?[eE]\+0\d", cell) for cell in cells]
         if all(match and (match[1] or float(match[0]).is_integer()) for match in whole):
             return [match[1] or str(int(float(match[0]))) for match in whole if match]
         if options.format is None:
@@ -281,6 +281,8 @@ def _checked_names(cells: list[str], line_of: Callable[[int], int], bare: bool, 
                 f"Line {line_of(odd)} has {quoted(cells[odd])} as a node, which looks like a measurement. If the "
                 "rows are positions, add --radius R; if they are links, use --format edges or --columns A,B."
             )
+    for i in (i for i, cell in enumerate(cells) if cell[0] == "#" and SPREADSHEET_ERROR.fullmatch(cell)):
+        raise MemconError(f"Line {line_of(i)} has the spreadsheet error {cells[i]} as a node. Mend its formula.")
     if bare and options.delimiter is None:
         for i, cell in enumerate(cells):
             if "," in cell or ";" in cell or cell in ("--", "->", "-", "{", "}"):

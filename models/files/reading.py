@@ -149,7 +149,7 @@ def _table_links(table: Table, by_extension: str | None, options: ReadOptions) -
         width = max(len(cells) for _, cells in table.head)
         if square:
             raise MemconError(
-                f"A {width}×{width} table of numbers is ambiguous: it may be {width} links or a matrix, which are "
+                f"A {len(table.head)}×{width} table of numbers is ambiguous: it may be links or a matrix, which are "
                 "different graphs. Say which with --format edges or --format matrix."
             )
         line, cells = table.head[-1]

@@ -35,7 +35,7 @@ class Records:
         name = node_id(identity, place)
         if name in self.labels:
             raise MemconError(f"{place} declares the node {quoted(name)} a second time. Give each node its own id.")
-        self.labels[name] = name if label is None else str(label)
+        self.labels[name] = name if label in (None, "") else str(label)
         return name
 
     def finish(self, options: ReadOptions) -> Links:
@@ -56,7 +56,10 @@ class Records:
         if name := options.weight_name(offered):
             spellings = [name, *(other for other in offered if other != name and other.casefold() == name.casefold())]
             values = [
-                next((link.attributes[key] for key in spellings if key in link.attributes), self.defaults.get(name))
+                next(
+                    (_text(link.attributes[key]) for key in spellings if key in link.attributes),
+                    self.defaults.get(name),
+                )
                 for link in self.links
             ]
             if missing := sum(value is None for value in values):
@@ -68,6 +71,11 @@ class Records:
                 "Mend it, name another attribute with --weight, or use --unweighted.",
             )
         return links
+
+
+def _text(value: Any) -> str:
+    """A weight that is there and empty is a fault, unlike one that is left out."""
+    return "" if value is None else str(value)
 
 
 def node_id(value: Any, place: str) -> str:

@@ -17,8 +17,10 @@ SPACE = " "
 _SAMPLE = 200
 _BLANKS = " \t\u00a0\u200b\u202f\u3000"
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?![^ \t])|([^ \t]+)')
+_QUOTED = re.compile(r'(?<![^ \t,;|])"(?:[^"]|"")*+"?')
 _TRAILING_COMMENT = re.compile(r"[ \t]+(#|%|//)[ \t][^\"]*$")
 _NAME_WITH_MARK = re.compile(r"[,;\t ][#%][^\W\d]")
+SPREADSHEET_ERROR = re.compile(r"#(N/A|REF!|DIV/0!|VALUE!|NAME\?|NUM!|NULL!)")
 _FORMULA_GUARD = re.compile(r"'+[-=+@]")
 _ATTRIBUTES = re.compile(r"(\S+[ \t]+\S+)[ \t]+(\{.*\})")
 
@@ -85,7 +87,8 @@ class Table:
 
     def _is_comment(self, line: str) -> bool:
         line = line.lstrip(_BLANKS)
-        return line.startswith(("#", "%", "//")) and not (self._marked_names and _NAME_WITH_MARK.match(" " + line))
+        marked = line.startswith(("#", "%", "//")) and not SPREADSHEET_ERROR.match(line)
+        return marked and not (self._marked_names and _NAME_WITH_MARK.match(" " + line))
 
 
 def split(line: str, delimiter: str) -> list[str]:
@@ -128,7 +131,8 @@ def _quoted_cells(line: str, later: Iterator[tuple[int, str]], delimiter: str, n
 
 def _sniff(lines: list[str]) -> str:
     """The first delimiter that splits most rows, unless its marks are better explained another way."""
-    lines = lines[len(lines) // 3 :]  # titles are at the top
+    # Titles are at the top, and what stands in quotes separates nothing.
+    lines = [_QUOTED.sub("x", line) for line in lines[len(lines) // 3 :]]
 
     def filled(delimiter: str) -> list[list[str]]:
         rows = [split(line, delimiter) for line in lines]
@@ -140,12 +144,13 @@ def _sniff(lines: list[str]) -> str:
         return SPACE
     for delimiter in "\t;|,":
         rows = filled(delimiter)
-        if 2 * sum(sum(map(bool, row)) > 1 for row in rows) <= len(rows):
+        if 2 * sum(sum(map(bool, row)) > 1 for row in rows) < max(len(rows), 1):
             continue
         # Tabs that align columns, or are mixed with spaces, are only white space.
         if delimiter == "\t" and regular and _tabs_are_padding(rows, words):
             return SPACE
-        if delimiter == "," and regular and len(words[0]) > 2 and all(map(_only_decimal_commas, words)):
+        decimals = delimiter == "," and regular and all(map(_only_decimal_commas, words))
+        if decimals and (len(words[0]) > 2 or min(map(len, rows)) == 1):
             return SPACE
         return delimiter
     return SPACE

@@ -66,7 +66,7 @@ def read_graphml(text: str, options: ReadOptions) -> Links:
             records.defaults[name] = key.named("default")[0].text
     for element in graph.descendants():
         keyed = ((data.attributes.get("key", ""), data.text) for data in element.named("data"))
-        values = {names.get(key, key): value for key, value in keyed if value.strip()}
+        values = {names.get(key, key): value for key, value in keyed}
         if element.tag == "hyperedge":
             raise MemconError(f"{element.place} has a hyperedge, and a link joins two nodes. Replace it by edges.")
         # A node that holds a graph is a group in a drawing.

@@ -1,0 +1,83 @@
+import networkx as nx
+import numpy as np
+import pytest
+
+from memcon import Designer, compare, simulate
+from memcon.models.schemes import memory_scheme
+
+from oracles import PAPER_GRAPHS, companion, laplacian, nonzero_eigenvalues, random_graph, second_modulus
+
+# The paper's Table II: λ2/λN, ρ(W), and the rates of bc, gf, mem, gmem, fir and optmem. 1 means no consensus.
+TABLE_II = {
+    "cycle": (0.1464, 1, 0.7445, 0.5610, 1, 1, 0.5930, 0.4465),
+    "path": (0.0396, 0.9239, 0.9239, 0.8183, 0.6682, 0.6682, 0.8585, 0.6682),
+    "star": (0.1250, 0.8571, 0.7778, 0.5994, 0.5657, 0.5657, 0.6364, 0.4776),
+    "bipartite": (0.3750, 0.6000, 0.4545, 0.3029, 0.3333, 0.3333, 0.2941, 0.2404),
+    "small-world": (0.2201, 0.7211, 0.6392, 0.4549, 0.4260, 0.4259, 0.4697, 0.3613),
+    "scale-free": (0.2121, 0.7105, 0.6501, 0.4650, 0.4170, 0.4170, 0.4815, 0.3694),
+}
+SCHEMES = ("bc", "gf", "mem", "gmem", "fir", "optmem")
+
+
+def metropolis(graph):
+    degrees = np.array([degree for _, degree in graph.degree])
+    links = nx.to_numpy_array(graph, weight=None) / np.maximum.outer(degrees, degrees)
+    return links + np.diag(1 - links.sum(axis=1))
+
+
+def iteration_matrix(name, p, graph):
+    """One period of the scheme on [x(k), x(k−1)], built from its parameters as Table I writes it."""
+    lap, w, eye = laplacian(graph), metropolis(graph), np.eye(len(graph))
+    if name == "optmem":
+        return companion(p["alpha"], (p["theta0"], p["theta1"]), lap)
+    present, past = {
+        "bc": lambda: (eye - p["epsilon"] * lap, 0 * eye),
+        "gf": lambda: (np.linalg.multi_dot([eye - gain * lap for gain in p.values()]), 0 * eye),
+        "mem": lambda: ((1 - p["a"]) * w, p["a"] * eye),
+        "gmem": lambda: ((1 - p["a"] + p["a"] * p["beta3"]) * w + p["a"] * p["beta2"] * eye, p["a"] * p["beta1"] * eye),
+        "fir": lambda: (eye - p["beta0"] * lap, -p["beta1"] * lap),
+    }[name]()
+    return np.block([[present, past], [eye, 0 * eye]])
+
+
+@pytest.mark.parametrize("name", TABLE_II)
+def test_table_ii(command, name):
+    graph = PAPER_GRAPHS[name]
+    nx.write_edgelist(graph, "graph.txt", data=False)
+    schemes = {scheme["name"]: scheme for scheme in command.json("compare graph.txt")["schemes"]}
+    values = nonzero_eigenvalues(graph)
+    row = [values[0] / values[-1], second_modulus(metropolis(graph)), *(schemes[each]["rate"] for each in SCHEMES)]
+    assert row == pytest.approx(TABLE_II[name], abs=1e-4)
+    assert all((scheme["steps"] is None) == (scheme["rate"] >= 1) for scheme in schemes.values())
+
+
+@pytest.mark.parametrize("graph", [*PAPER_GRAPHS.values(), random_graph(np.random.default_rng(0), 9)])
+@pytest.mark.parametrize("name", SCHEMES)
+def test_each_rate_and_run_is_that_of_the_schemes_own_matrix(graph, name):
+    contender = compare(graph)[name]
+    matrix, period = iteration_matrix(name, contender.scheme.parameters, graph), 3 if name == "gf" else 1
+    assert second_modulus(matrix) ** (1 / period) == pytest.approx(contender.rate, abs=1e-6)
+    x0 = np.arange(len(graph), dtype=float) ** 2
+    expected = (np.linalg.matrix_power(matrix, 4) @ np.r_[x0, x0])[: len(graph)]
+    assert simulate(contender.scheme, graph, x0, max_steps=4 * period, tol=1e-99).state == pytest.approx(expected)
+
+
+def test_chebyshev_iteration_applies_the_chebyshev_polynomial_and_wins():
+    graph, x0 = nx.path_graph(8), np.arange(8.0) ** 2
+    comparison, (values, vectors) = compare(graph), np.linalg.eigh(laplacian(graph))
+    polynomial = np.polynomial.Chebyshev.basis(7, domain=values[[1, -1]])
+    expected = vectors @ (polynomial(values) / polynomial(0) * (vectors.T @ x0))
+    assert simulate(comparison["chebyshev"].scheme, graph, x0, max_steps=7).state == pytest.approx(expected)
+    assert comparison["chebyshev"].steps < comparison["optmem"].steps
+
+
+def test_the_deep_design_joins_when_asked():
+    assert compare("star:9", 3)["deep"].rate == pytest.approx(0.388108, abs=1e-6)
+
+
+@pytest.mark.parametrize("total", [1.2, 1.7, 2, 2.05])
+def test_corollary_2(total):
+    matrix = laplacian(nx.cycle_graph(7))
+    matrix *= total / np.linalg.eigvalsh(matrix)[[1, -1]].sum()
+    theirs, ours = memory_scheme(second_modulus(np.eye(7) - matrix)).rate, Designer(matrix).rootopt().rate
+    assert theirs == pytest.approx(ours) if total == 2 else theirs > ours + 1e-3

@@ -1,0 +1,61 @@
+import json
+import os
+
+import pytest
+
+from memcon import Design, Designer, MemconError, Protocol, Spectrum
+
+from oracles import ROOT
+
+SAMPLES = sorted((ROOT / "tests" / "data").glob("design-format-*.json"))
+
+
+@pytest.mark.parametrize("sample", SAMPLES, ids=lambda path: path.name)
+def test_a_saved_sample_of_each_format_opens_whole(sample):
+    saved, opened = json.loads(sample.read_text()), Design.load(sample).to_dict()
+    for key, value in saved.items():
+        assert opened[key] == (pytest.approx(value) if key in ("peak", "noise", "plain_noise") else value)
+    assert list(Protocol.load(sample).theta) == saved["theta"]
+
+
+def test_the_current_format_has_a_sample():
+    current = Designer(Spectrum.interval(1, 9)).rootopt().to_dict()["format"]
+    assert current in {json.loads(sample.read_text())["format"] for sample in SAMPLES}
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_file_saved_again_by_an_editor_opens(tmp_path, encoding):
+    (tmp_path / "d.json").write_text(SAMPLES[0].read_text(), encoding=encoding, newline="\r\n")
+    assert Design.load(tmp_path / "d.json").protocol == Protocol.load(SAMPLES[0])
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"format": 2}, "Upgrade"),
+        ({"format": "1"}, "format"),
+        ({"alpha": "0.25"}, "alpha"),
+        ({"alpha": None}, "alpha"),
+        ({"theta": [0.25]}, "memory"),
+        ({"spectrum": [1, 9]}, "spectrum"),
+        ({"spectrum": [[0, 9]]}, "positive"),
+        ({"rate": 0.4999}, "do not hold"),
+        ({"lower_bound": 0.6}, "do not hold"),
+        ({"switching_rate": 0.9}, "do not hold"),
+    ],
+)
+def test_damaged_and_false_files_are_refused(tmp_path, change, message):
+    (tmp_path / "d.json").write_text(json.dumps(Designer(Spectrum.interval(1, 9)).rootopt().to_dict() | change))
+    with pytest.raises(MemconError, match=message):
+        Design.load(tmp_path / "d.json")
+
+
+def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
+    def full_disk(_):
+        raise OSError(28, "No space left on device")
+
+    (tmp_path / "d.json").write_text("old")
+    monkeypatch.setattr(os, "fsync", full_disk)
+    with pytest.raises(MemconError, match="No space left"):
+        Protocol(0.2).save(tmp_path / "d.json")
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("d.json", "old")]

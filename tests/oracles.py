@@ -1,0 +1,102 @@
+"""Independent ways to compute what memcon computes. Nothing here calls memcon."""
+
+import os
+from pathlib import Path
+
+import mpmath
+import networkx as nx
+import numpy as np
+import pytest
+
+ROOT = Path(__file__).parents[1]
+NETWORKS = Path(os.environ.get("MEMCON_NETWORKS", ROOT.parent / "shared" / "networks"))
+
+
+def public_network(name):
+    if not (NETWORKS / name).exists():
+        pytest.skip(f"{name} is not shipped with memcon; set MEMCON_NETWORKS to a folder that holds it")
+    return NETWORKS / name
+
+
+def gamma_star(lo, hi):
+    with mpmath.workdps(50):
+        root = mpmath.sqrt(mpmath.mpf(hi) / mpmath.mpf(lo))
+        return float((root - 1) / (root + 1))
+
+
+def laplacian(graph):
+    return nx.laplacian_matrix(graph).toarray().astype(float)
+
+
+def nonzero_eigenvalues(graph):
+    return np.linalg.eigvalsh(laplacian(graph))[1:]
+
+
+def random_graph(rng, nodes, chance=0.45, weighted=True):
+    while not nx.is_connected(graph := nx.gnp_random_graph(nodes, chance, seed=int(rng.integers(2**31)))):
+        pass
+    for _, _, data in graph.edges(data=True):
+        data["weight"] = float(rng.uniform(0.3, 2)) if weighted else 1.0
+    return graph
+
+
+def companion(alpha, theta, matrix):
+    """Φ, block by block, as the paper writes it."""
+    size, identity = len(matrix), np.eye(len(matrix))
+    top = np.hstack([(1 + theta[0]) * identity - alpha * matrix, *(tap * identity for tap in theta[1:])])
+    return np.vstack([top, np.eye(size * (len(theta) - 1), size * len(theta))])
+
+
+def second_modulus(matrix):
+    """The largest eigenvalue modulus once the eigenvalue at 1 is removed."""
+    values = np.linalg.eigvals(matrix)
+    return float(np.abs(np.delete(values, np.abs(values - 1).argmin())).max())
+
+
+def dense_rate(protocol, matrix):
+    return second_modulus(companion(protocol.alpha, protocol.theta, matrix))
+
+
+def precise_radius(protocol, eigenvalue):
+    """The largest root modulus of h(z; λ) in mpmath, or of h1 if the eigenvalue is None. Good to 30 digits."""
+    with mpmath.workdps(40 * (protocol.memory + 1)):
+        taps = [mpmath.mpf(tap) for tap in protocol.theta[1:]]
+        if eigenvalue is None:
+            row = [-sum(taps[m:]) for m in range(len(taps))]
+        else:
+            row = [1 - sum(taps) - mpmath.mpf(protocol.alpha) * mpmath.mpf(float(eigenvalue)), *taps]
+        if len(row) < 2:
+            return abs(row[0]) if row else mpmath.mpf(0)
+        # Coefficients are perturbed far below the digits compared, so that multiple roots separate.
+        coefficients = [1, *(-entry for entry in row)]
+        coefficients[-1] += mpmath.mpf(10) ** (-32 * len(row))
+        roots = mpmath.polyroots(coefficients[::-1], maxsteps=5000, extraprec=200 * len(row), cleanup=False, asc=True)
+        return max(abs(root) for root in roots)
+
+
+def worst_errors(protocol, eigenvalues, steps):
+    """The largest error over these eigenvalues at each step, by running the recurrence."""
+    eigenvalues = np.asarray(eigenvalues, dtype=np.longdouble)
+    history, errors = [np.ones_like(eigenvalues)] * len(protocol.theta), [1.0]
+    for _ in range(steps):
+        state = history[0] - protocol.alpha * eigenvalues * history[0]
+        for tap, past in zip(protocol.theta[1:], history[1:]):
+            state = state + tap * (past - history[0])
+        history = [state, *history[:-1]]
+        errors.append(float(np.abs(state).max()))
+    return np.array(errors)
+
+
+def edges(text):
+    return nx.Graph([tuple(map(int, pair.split("-"))) for pair in text.split()])
+
+
+# The last two are reconstructed from the λ2/λN and ρ that the paper prints.
+PAPER_GRAPHS = {
+    "cycle": nx.cycle_graph(8),
+    "path": nx.path_graph(8),
+    "star": nx.star_graph(7),
+    "bipartite": nx.complete_bipartite_graph(3, 5),
+    "small-world": edges("0-3 0-5 0-6 0-7 1-2 1-5 1-7 2-3 2-4 3-7 4-5 4-7 6-7"),
+    "scale-free": edges("0-1 0-3 0-4 0-7 1-3 1-4 1-5 1-6 1-7 2-4 2-7 4-7 5-7 6-7"),
+}
