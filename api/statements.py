@@ -106,10 +106,12 @@ def certificate_sections(certificate: Certificate, target: Target) -> Sections:
 def verdict(certificate: Certificate) -> str:
     where = certificate.worst_eigenvalue
     cause = "set by the memory polynomial alone" if where is None else f"worst at λ = {where:.7g}"
+    if certificate.spectrum.witnesses and certificate.rate > certificate.rate_low * (1 + 1e-6):
+        cause += " if the bands that cover the eigenvalues are all counted"
     if certificate.converges:
         outcome = "It converges" + (" on each fixed graph" if certificate.switching else "")
     elif certificate.rate_low < 1:
-        outcome = "It is too close to 1 to prove convergence"
+        outcome = "Convergence is not proven"
     else:
         outcome = "It diverges" if certificate.rate_low > 1 else "It does not converge"
     low, high = text_down(certificate.rate_low, 10), text_up(certificate.rate, 10)
@@ -245,6 +247,11 @@ def _advice(design: Design, target: Target) -> list[str]:
         advice.append("The search was cut short, so this is the best found until then. Its rate holds all the same.")
     if design.certificate.switching and asked:
         advice.append("Under switching no memory can be proven to help, so this is plain consensus padded with zeros.")
+    elif asked > 2 and len(design.spectrum.bands) == 1 and design.optimality == "best found":
+        advice.append(
+            "Only one band is known to hold the eigenvalues, and there one tap is best, so the others are zero. "
+            "If you know of gaps, give them with --interval."
+        )
     elif design.finished and design.method == "auto" and used < asked and asked > 1:
         proven = "buys nothing" if design.optimality == "optimal" else "was found to buy nothing"
         advice.append(f"Memory deeper than {counted(used, 'tap')} {proven} here, so the other taps are zero.")

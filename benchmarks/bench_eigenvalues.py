@@ -1,8 +1,8 @@
 """Enclosing λ2 and λN of 50,000-node networks, against networkx's and scipy's estimates of the same two numbers."""
 
-import math
 import warnings
 from functools import partial
+from statistics import geometric_mean
 
 import networkx as nx
 import numpy as np
@@ -10,7 +10,7 @@ from scipy.sparse.linalg import eigsh
 
 import memcon
 
-from harness import capped, check, finish, geometric_mean, timed
+from harness import capped, check, finish, timed
 
 NETWORKS = ["grid:224,224", "geometric:50000,0.0095", "scale-free:50000,3", "regular:50000,5", "path:50000"]
 CAP = 60.0
@@ -68,7 +68,7 @@ def main() -> None:
         against_default.append(default / ours)
         against_best.append(peer_time(network, graph, found, None) / ours)
         against_loose.append(peer_time(network, graph, found, 1e-3) / ours)
-    check("least speed-up over networkx's default", min(against_default, default=math.nan), least=10)
+    check("least speed-up over networkx's default", min(against_default), least=10)
     check("speed-up over the best peer as it comes, geometric mean", geometric_mean(against_best), least=2)
     check("speed-up over the best peer with tol=1e-3, geometric mean", geometric_mean(against_loose), least=2)
     finish()

@@ -5,7 +5,7 @@ from flint import fmpq, fmpq_mat
 
 from memcon.design.necessary import Form, memory_forms, mode_forms, witnesses
 from memcon.models.exact import nearest, rational
-from memcon.models.spectrum import Spectrum
+from memcon.models.spectrum import Band, Spectrum
 
 
 def is_contradiction(forms: list[Form], multipliers: list[fmpq]) -> bool:
@@ -16,21 +16,33 @@ def is_contradiction(forms: list[Form], multipliers: list[fmpq]) -> bool:
 
 def linear_bound(spectrum: Spectrum, memory: int, known: float, reached: float) -> float:
     """The largest radius found that no protocol of this depth reaches, searched between `known` and `reached`."""
-    eigenvalues = witnesses(spectrum)
     proven, open_from = known, reached
+    ends = _ends(spectrum)
     for _ in range(24):
         radius = (proven + open_from) / 2
         if not 0 < radius < 1:
             break
-        forms = memory_forms(memory, rational(radius))
-        # The forms are linear in λ, so those at the two ends imply the rest.
-        for witness in (eigenvalues[0], eigenvalues[-1]):
-            forms += mode_forms(memory, rational(radius), witness, spectrum.hi)[1]
-        if _refuted(forms):
+        if _refuted(_forms(ends, memory, radius)):
             proven = radius
         else:
             open_from = radius
     return proven
+
+
+def linear_refutes(spectrum: Spectrum, memory: int, radius: float) -> bool:
+    """True proves that no protocol of this depth has rate ≤ radius < 1."""
+    return _refuted(_forms(_ends(spectrum), memory, radius))
+
+
+def _ends(spectrum: Spectrum) -> tuple[Band, Band]:
+    """The forms are linear in λ, so those at the two ends imply the rest."""
+    eigenvalues = witnesses(spectrum)
+    return min(eigenvalues, key=lambda band: band[1]), eigenvalues[-1]
+
+
+def _forms(ends: tuple[Band, Band], memory: int, radius: float) -> list[Form]:
+    r = rational(radius)
+    return memory_forms(memory, r) + [form for end in ends for form in mode_forms(memory, r, end, ends[1][1])[1]]
 
 
 def _refuted(forms: list[Form]) -> bool:

@@ -16,9 +16,9 @@ Form = list[fmpq]
 
 def witnesses(spectrum: Spectrum) -> list[Band]:
     """Sorted intervals that each hold an eigenvalue which the protocol must cope with."""
-    if spectrum.witnesses:
-        return list(spectrum.witnesses)
-    return [(point, point) for point in spectrum.sample(100).tolist() if point in spectrum]
+    solid = Spectrum(spectrum.solid_bands) if spectrum.solid_bands else None
+    points = [point for point in solid.sample(100).tolist() if point in solid] if solid else []
+    return sorted([*(spectrum.witnesses or ()), *zip(points, points)])
 
 
 def mode_forms(memory: int, radius: fmpq, witness: Band, hi: float) -> tuple[list[Form], list[Form]]:

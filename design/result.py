@@ -9,9 +9,11 @@ from functools import cached_property
 from typing import Any
 
 from memcon.design.closed_form import one_tap_protocol, plain_protocol
+from memcon.design.lower_bounds import confirms_bound, lower_bound
 from memcon.models.design_file import FORMAT, read_design_file, write_design_file
 from memcon.models.errors import MemconError
 from memcon.models.exact import rational, round_up, text_down, text_up
+from memcon.models.progress import Deadline
 from memcon.models.protocol import Protocol
 from memcon.models.results import Result, finite_or_none
 from memcon.models.spectrum import Spectrum
@@ -19,7 +21,7 @@ from memcon.models.storage import FilePath
 from memcon.robust.certificate import Certificate, certify
 from memcon.robust.rate import rate_bounds
 from memcon.robust.switching import slowest_sequence
-from memcon.robust.targets import with_weight_error
+from memcon.robust.weight_error import with_weight_error
 
 
 @dataclass(frozen=True, repr=False)
@@ -63,7 +65,9 @@ class Design(Result):
     @property
     def optimality(self) -> str:
         """`optimal` (to 1e-9), `within x% of optimal`, or `best found` if over 10% of the steps might be saved."""
-        if self.rate - self.lower_bound <= max(1e-9 * self.rate, 1e-12) and self.rate < 1:
+        # Near 1, a gap that is tiny in the rate can still be large in the steps.
+        allowed = min(max(1e-9 * self.rate, 1e-12), 1e-6 * (1 - self.rate) + 5e-16)
+        if self.rate - self.lower_bound <= allowed and self.rate < 1:
             return "optimal"
         if 0 < self.lower_bound <= self.rate < 1 and math.log(self.rate) <= 0.9 * math.log(self.lower_bound):
             excess = round_up(100 * (rational(self.rate) / rational(self.lower_bound) - 1))
@@ -78,7 +82,7 @@ class Design(Result):
     @cached_property
     def fragility(self) -> tuple[float, float] | None:
         """The rates of this design and of the one-tap design under a 1% weight error, if it exploits gaps."""
-        if self.protocol.trimmed().memory < 3 or len(self.spectrum.bands) == 1:
+        if self.protocol.trimmed().memory < 3 or len(self.spectrum.bands) == 1 or not self.spectrum.monotone:
             return None
         widened = with_weight_error(self.spectrum, 0.01)
         one_tap = one_tap_protocol(self.spectrum.lo, self.spectrum.hi)
@@ -106,6 +110,7 @@ class Design(Result):
             "peak": self.peak,
             "tol": self.certificate.tol,
             "symmetric": self.spectrum.normal,
+            "monotone": self.spectrum.monotone,
             "method": self.method,
             "finished": self.finished,
             "optimality": self.optimality,
@@ -125,7 +130,7 @@ class Design(Result):
 
     @classmethod
     def load(cls, path: FilePath) -> Design:
-        """Open a design file, and prove its rate again. Its lower bound and its basis are taken on trust."""
+        """Open a design file, and prove its rate and lower bound again on its bands, whose basis is taken on trust."""
         fields = read_design_file(path)
         if "rate" not in fields:
             raise MemconError(f"{os.fspath(path)!r} holds a protocol and no design. Open it with Protocol.load.")
@@ -139,7 +144,10 @@ class Design(Result):
             raise MemconError(f"The claims in {os.fspath(path)!r} do not hold for its numbers. Design it again.")
         method, finished = str(fields.get("method", "auto")), bool(fields.get("finished", True))
         weights = tuple((u, v, weight) for u, v, weight in fields.get("weights", ())) or None
-        return cls(certificate, fields.get("lower_bound", 0.0), method, finished, weights)
+        bound, spectrum, memory = fields.get("lower_bound", 0.0), certificate.spectrum, certificate.protocol.memory
+        if not confirms_bound(spectrum, memory, bound):
+            bound = lower_bound(spectrum, memory, bound, Deadline(None))
+        return cls(certificate, bound, method, finished, weights)
 
     def headline(self) -> dict[str, str]:
         return {
@@ -152,7 +160,9 @@ class Design(Result):
 
 
 def saved_spectrum(fields: dict[str, Any], basis: Any) -> Spectrum:
-    return Spectrum(fields["spectrum"], basis=basis, normal=fields.get("symmetric", True))
+    return Spectrum(
+        fields["spectrum"], basis=basis, normal=fields.get("symmetric", True), monotone=fields.get("monotone", True)
+    )
 
 
 def claims_hold(fields: dict[str, Any], certificate: Certificate) -> bool:

@@ -54,8 +54,9 @@ def _checked(fields: Any) -> dict[str, Any]:
         raise MemconError("'spectrum' must be a list of [lo, hi] pairs.")
     if "spectrum" in fields and "rate" not in fields:
         raise MemconError("The key 'rate' is missing.")
-    if not isinstance(fields.get("symmetric", True), bool):
-        raise MemconError("'symmetric' must be true or false.")
+    for key in ("symmetric", "monotone"):
+        if not isinstance(fields.get(key, True), bool):
+            raise MemconError(f"'{key}' must be true or false.")
     links = fields.get("weights", [])
     if not isinstance(links, list) or not all(isinstance(link, list) and len(link) == 3 for link in links):
         raise MemconError("'weights' must be a list of [node, node, weight].")

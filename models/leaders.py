@@ -33,8 +33,8 @@ def consensus_weights(network: Any, *, weight: str | None = "weight") -> np.ndar
         return np.full(network.node_count, 1 / network.node_count)
     nodes = leaders(network)
     weights = np.zeros(network.node_count)
-    weights[nodes[0]] = 1
-    if len(nodes) > 1:
-        block = sp.csc_array(network.laplacian()[nodes][:, nodes].T)
-        weights[nodes[1:]] = spsolve(block[1:, 1:], -block[1:, [0]].toarray().ravel())
+    # One balance equation is redundant, and gives way to the sum. Pinning one node instead fails if its share is tiny.
+    balance = network.laplacian()[nodes][:, nodes].T[1:]
+    total = np.full((1, len(nodes)), abs(network.adjacency).max())
+    weights[nodes] = spsolve(sp.vstack([total, balance], format="csc"), np.eye(1, len(nodes))[0])
     return np.asarray(weights / weights.sum())

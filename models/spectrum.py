@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -27,17 +27,22 @@ class Spectrum:
         Disjoint `(lo, hi)` pairs in ascending order. Overlapping input is merged.
     basis
         How the bands are known: `given`, `proven` or `probable`.
-    witnesses
-        For the spectrum of a known network, intervals that each hold one of its eigenvalues. Lower bounds use these,
-        since the network need not attain every point of the bands. `None` means that every point counts.
+    witnesses, attained
+        Bands that only cover a target's eigenvalues hold points that it never has, which no lower bound may use.
+        Each witness is an interval that holds one of its eigenvalues, and it has every point of each attained band.
+        Without witnesses, every point of `bands` counts.
     normal
         Whether the Laplacian is symmetric. Step counts and peaks hold only if it is.
+    monotone
+        Whether each eigenvalue grows with each weight. A weight error can be bounded only if it does.
     """
 
     bands: tuple[Band, ...]
     basis: Basis = field(default="given", kw_only=True)
     witnesses: tuple[Band, ...] | None = field(default=None, kw_only=True, compare=False)
+    attained: tuple[Band, ...] = field(default=(), kw_only=True, compare=False)
     normal: bool = field(default=True, kw_only=True)
+    monotone: bool = field(default=True, kw_only=True)
 
     def __post_init__(self) -> None:
         if self.basis not in ("given", "proven", "probable"):
@@ -78,9 +83,16 @@ class Spectrum:
     def kappa(self) -> float:
         return self.hi / self.lo
 
+    @property
+    def solid_bands(self) -> tuple[Band, ...]:
+        """The bands of which every point is an eigenvalue that the target can have."""
+        if not self.witnesses:
+            return self.bands
+        return Spectrum(self.attained).bands if self.attained else ()
+
     def hull(self) -> Spectrum:
         """The one band from the least eigenvalue to the greatest."""
-        return Spectrum(((self.lo, self.hi),), basis=self.basis, normal=self.normal)
+        return replace(self, bands=((self.lo, self.hi),), witnesses=None, attained=())
 
     def union(self, *others: Spectrum) -> Spectrum:
         parts = (self, *others)
@@ -89,7 +101,9 @@ class Spectrum:
         return Spectrum(
             tuple(band for part in parts for band in part.bands),
             basis="probable" if "probable" in bases else "given" if "given" in bases else "proven",
-            witnesses=tuple(sorted(known)) if all(part.witnesses for part in parts) else None,
+            witnesses=tuple(sorted(known)) or None,
+            attained=tuple(band for part in parts for band in part.solid_bands) if known else (),
+            monotone=all(part.monotone for part in parts),
             normal=all(part.normal for part in parts),
         )
 

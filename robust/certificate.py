@@ -12,7 +12,7 @@ from memcon.models.results import Result, finite_or_none
 from memcon.models.spectrum import Spectrum
 from memcon.robust.gain_range import range_around, stable_gains
 from memcon.robust.noise import worst_mode_variance
-from memcon.robust.rate import rate_bounds
+from memcon.robust.rate import attained_rate, rate_bounds
 from memcon.robust.switching import Switching, switching_bounds
 from memcon.robust.targets import as_target
 from memcon.robust.transient import steps_and_peak
@@ -25,9 +25,10 @@ class Certificate(Result):
     Attributes
     ----------
     rate, rate_low
-        Proven: the largest root modulus over the whole spectrum lies between these two floats.
+        Proven: the target's rate lies between these two floats. They are equal or neighbours for a given spectrum,
+        and further apart as far as a network's eigenvalues are only enclosed.
     worst_eigenvalue
-        Where that modulus is attained; None if the memory polynomial h1 alone attains it.
+        Where on the spectrum `rate` is attained; None if the memory polynomial h1 alone attains it.
     steps, peak
         The first step from which the worst-case error stays within `tol`, and the largest that error gets. They are
         computed in floating point and not proven. None if the protocol diverges or the network is directed.
@@ -65,6 +66,10 @@ class Certificate(Result):
     def proves(self, rate: float) -> bool:
         """Whether the rate is proven to be at most this, under switching too if that was asked for."""
         return max(self.rate, self.switching_rate or 0.0) <= finite_number(rate, "The claimed rate")
+
+    def refutes(self, rate: float) -> bool:
+        """Whether the rate is proven to be above this."""
+        return max(self.rate_low, self.switching_rate_low or 0.0) > rate
 
     @cached_property
     def gain_range(self) -> tuple[float, float] | None:
@@ -134,12 +139,11 @@ def certify(
     ).spectrum
     under_switching = switching_bounds(protocol, spectrum) if switching else None
     bounds = rate_bounds(protocol, spectrum)
+    low = attained_rate(protocol, spectrum, bounds.worst_eigenvalue) if spectrum.witnesses else bounds.low
     steps, peak = (
         steps_and_peak(protocol, spectrum, bounds.high, tol) if bounds.high < 1 and spectrum.normal else (None, None)
     )
-    return Certificate(
-        protocol, spectrum, bounds.high, bounds.low, bounds.worst_eigenvalue, tol, steps, peak, under_switching
-    )
+    return Certificate(protocol, spectrum, bounds.high, low, bounds.worst_eigenvalue, tol, steps, peak, under_switching)
 
 
 def checked_protocol(protocol: Any) -> Protocol:

@@ -55,7 +55,9 @@ def enclose_eigenvalues(network: Any, *, weight: str | None = "weight", rng: Any
         return _ends_only(network, checked_rng(rng))
     rows, caveats = all_enclosures(network, sharpen=True)
     witnesses = tuple(map(tuple, rows.tolist()))
-    spectrum = Spectrum(coarsen(rows), basis="proven", witnesses=witnesses, normal=not network.directed)
+    spectrum = Spectrum(
+        coarsen(rows), basis="proven", witnesses=witnesses, normal=not network.directed, monotone=is_monotone(network)
+    )
     second, last = (tuple(pick(rows, axis=0).tolist()) for pick in (np.min, np.max))
     return Eigenvalues(network.node_count, network.link_count, second, last, spectrum, True, caveats)
 
@@ -75,6 +77,15 @@ def all_enclosures(network: Network, *, sharpen: bool) -> tuple[np.ndarray, tupl
     return rows[1:], caveats
 
 
+def is_monotone(network: Network) -> bool:
+    """Whether each eigenvalue stays real and grows with each weight: no weight is negative, and no arcs loop."""
+    if (network.adjacency.data < 0).any() or not network.directed:
+        return bool((network.adjacency.data > 0).all())
+    from scipy.sparse.csgraph import connected_components
+
+    return bool(connected_components(network.adjacency, connection="strong")[0] == network.node_count)
+
+
 def _ends_only(network: Network, rng: np.random.Generator) -> Eigenvalues:
     from memcon.robust.graph_bounds import greatest_possible, least_possible
     from memcon.robust.inertia import affordable, proven_ends
@@ -92,7 +103,12 @@ def _ends_only(network: Network, rng: np.random.Generator) -> Eigenvalues:
             last = (last[0], min(last[1], greatest_possible(network)))
     _check_positive(network, *second)
     last = (max(last[0], second[0]), last[1])
-    spectrum = Spectrum(((second[0], last[1]),), basis="proven" if proven else "probable", witnesses=(second, last))
+    spectrum = Spectrum(
+        ((second[0], last[1]),),
+        basis="proven" if proven else "probable",
+        witnesses=(second, last),
+        monotone=is_monotone(network),
+    )
     wide = max(hi / lo for lo, hi in (second, last)) > 1.001
     caveats = ("The enclosures hold, but could not be narrowed to 0.1%: λ2 is very small beside λN.",) if wide else ()
     return Eigenvalues(network.node_count, network.link_count, second, last, spectrum, False, caveats)

@@ -1,11 +1,12 @@
 """The spectrum of a network that may lose up to K links."""
 
 import math
+from dataclasses import replace
 from itertools import chain, combinations
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse.csgraph import breadth_first_order, connected_components, maximum_flow
+from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from memcon.models.errors import LimitError, MemconError, counted, quoted
 from memcon.models.network import Network
@@ -15,28 +16,20 @@ from memcon.models.spectrum import Spectrum, coarsen
 from memcon.robust.dense_eigenvalues import MAX_DENSE_NODES, gamma
 from memcon.robust.eigenvalues import Eigenvalues, all_enclosures
 from memcon.robust.graph_bounds import least_possible
+from memcon.robust.weight_error import check_monotone
 
 MAX_SECONDS = 30
 """Every case is enclosed if that would take about this long on a laptop, by a fixed estimate and not by the clock."""
 
 MAX_FLOW_WORK = 3e8
-
-
-def check_monotone(network: Network, what: str) -> None:
-    """Refuse a network whose eigenvalues need not grow with each weight."""
-    if (network.adjacency.data < 0).any():
-        raise MemconError(f"{what} can be bounded only if no weight is negative. Give --interval bounds instead.")
-    if network.directed and connected_components(network.adjacency, connection="strong")[0] < network.node_count:
-        raise MemconError(
-            f"{what} can make the eigenvalues of a directed cycle complex. Use --undirected or --interval."
-        )
+_MOST_WITNESSES = 2000
 
 
 def spectrum_with_failures(network: Network, intact: Eigenvalues, failures: int) -> tuple[Spectrum, tuple[str, ...]]:
     """Bands that hold the eigenvalues after any loss of up to `failures` links, and any caveat."""
     failures = min(failures, network.link_count)
     if network.directed:
-        check_monotone(network, "A lost link")
+        check_monotone(intact.spectrum, "A lost link")
         # Without cycles, some node listens to the leader alone.
         tails = network.links()[0]
         raise _disconnection(network, np.flatnonzero(np.bincount(tails)[tails] == 1)[:1])
@@ -44,13 +37,14 @@ def spectrum_with_failures(network: Network, intact: Eigenvalues, failures: int)
     size = network.node_count
     cases = sum(math.comb(network.link_count, lost) for lost in range(1, min(failures, 30) + 1))
     if size <= MAX_DENSE_NODES and cases <= MAX_SECONDS / (1e-3 + 2e-7 * size**2 + 2e-10 * size**3):
-        return Spectrum(
-            coarsen(np.vstack([intact.spectrum.bands, *_cases(network, failures, cases)])), basis="proven"
-        ), ()
-    check_monotone(network, "The effect of this many link failures")
+        rows = np.vstack([intact.spectrum.witnesses or (), *_cases(network, failures, cases)])
+        rows = rows[np.argsort(rows[:, 0])]
+        witnesses = rows[np.unique(np.linspace(0, len(rows) - 1, _MOST_WITNESSES).astype(int))]
+        return replace(intact.spectrum, bands=coarsen(rows), witnesses=tuple(map(tuple, witnesses.tolist()))), ()
+    check_monotone(intact.spectrum, "The effect of this many link failures")
     band = (_least_after_failures(network, intact.lambda_2[0], failures), intact.lambda_n[1])
     caveat = "There are too many ways for links to fail to try each, so λ2 is a bound and may be cautious."
-    return Spectrum((band,), basis=intact.spectrum.basis), (*intact.caveats, caveat)
+    return replace(intact.spectrum, bands=(band,)), (*intact.caveats, caveat)
 
 
 def _cases(network: Network, failures: int, total: int) -> list[np.ndarray]:

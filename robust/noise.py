@@ -38,7 +38,7 @@ def noise_amplification(protocol: Protocol, target: Any, *, weight: str | None =
     if not spectrum.normal:
         raise MemconError("On a directed network the eigenvalues do not determine the noise. Use simulate(noise=…).")
     per_node = None
-    if known and known.complete and spectrum.witnesses:
+    if known and known.complete and spectrum.witnesses and not resolved.uncertain:
         per_node = float(mode_variances(protocol, np.mean(spectrum.witnesses, axis=1)).sum() / known.nodes)
     return Noise(worst_mode_variance(protocol, spectrum), per_node)
 

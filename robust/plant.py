@@ -77,7 +77,7 @@ class Plant:
     def scale(self) -> fmpq:
         """A power of two amid the sizes of the poles and zeros."""
         sizes = [float(abs(root)) for root, _ in (self.numerator * self.denominator).complex_roots()]
-        logs = [math.log2(size) for size in sizes if 1e-9 * max(sizes) < size < math.inf]
+        logs = [math.log2(size) for size in sizes if 1e-14 * max(sizes) < size < math.inf]
         return fmpq(2) ** round(sum(logs) / len(logs)) if logs and not self.dt else fmpq(1)
 
     def in_disc_variable(self) -> tuple[fmpq_poly, fmpq_poly]:
@@ -105,7 +105,9 @@ class Plant:
         """The plant without common factors, which must be stable."""
         zeros, poles = self.zeros_and_poles
         for pole in (complex(pole) for pole, _ in poles if float(abs(pole)) <= 1 + BOUNDARY):
-            if any(abs(complex(zero) - pole) < 1e-10 for zero, _ in zeros):
+            # How far v moves when z or s moves by its own size, so that "near" is relative in those.
+            reach = abs(pole) if self.dt else abs(1 - pole * pole) / 2 + 1e-5
+            if any(abs(complex(zero) - pole) < 1e-10 * reach for zero, _ in zeros):
                 place = np.real_if_close(1 / pole if self.dt else nearest(self.scale) * (1 - pole) / (1 + pole))
                 raise MemconError(
                     f"The plant has an unstable pole-zero cancellation at {place.item():.6g}: a hidden mode that no "

@@ -4,6 +4,7 @@ import math
 import struct
 import sys
 from bisect import bisect_left
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from flint import fmpq, fmpq_poly
@@ -46,24 +47,55 @@ def rate_bounds(protocol: Protocol, spectrum: Spectrum) -> RateBounds:
     return RateBounds(max(low, memory_low), high, nearest(worst))
 
 
-def slower_eigenvalues(base: fmpq_poly, slope: fmpq_poly, spectrum: Spectrum, radius: fmpq) -> list[fmpq]:
-    """Points of the spectrum with a root beyond `radius`. The list is empty only if there is no such point.
+def attained_rate(protocol: Protocol, spectrum: Spectrum, worst_eigenvalue: float | None) -> float:
+    """A lower bound on the rate of the target itself, whose eigenvalues the spectrum only covers."""
+    base, slope = protocol.trimmed().exact_polynomials()
+    bounds = [root_radius(base // fmpq_poly([-1, 1]))[0]]
+    if spectrum.attained:
+        bounds.append(rate_bounds(protocol, Spectrum(spectrum.attained)).low)
+    witnesses, suspect = spectrum.witnesses or (), worst_eigenvalue or spectrum.lo
+    nearest_worst = min(witnesses, key=lambda band: abs(band[0] - suspect) + abs(band[1] - suspect))
+    for band in {witnesses[0], witnesses[-1], nearest_worst}:
+        # The eigenvalue may be anywhere in the band, so its least rate counts.
+        faster = [rational(end) for end in set(band)]
+        for _ in range(8):
+            radius = min(root_radius(base + point * slope)[0] for point in faster)
+            faster = (
+                faster_eigenvalues(base, slope, Spectrum((band,)), rational(radius)) if radius > max(bounds) else []
+            )
+            if not faster:
+                bounds.append(radius)
+                break
+    return max(bounds)
 
-    Between two crossings the answer cannot change, and the set where it is "beyond" is open. So a bad point of the
-    spectrum lies in or at the end of a bad interval, and then the spectrum's nearest point on that side of the
-    interval's separator is bad too.
+
+def slower_eigenvalues(base: fmpq_poly, slope: fmpq_poly, spectrum: Spectrum, radius: fmpq) -> list[fmpq]:
+    """Points of the spectrum with a root beyond `radius`. The list is empty only if there is no such point."""
+    return _points_where(lambda p: not in_disc(p, closed=True), scaled(base, radius), scaled(slope, radius), spectrum)
+
+
+def faster_eigenvalues(base: fmpq_poly, slope: fmpq_poly, spectrum: Spectrum, radius: fmpq) -> list[fmpq]:
+    """Points of the spectrum with every root strictly inside `radius`. The list is empty only if there is none."""
+    return _points_where(lambda p: in_disc(p, closed=False), scaled(base, radius), scaled(slope, radius), spectrum)
+
+
+def _points_where(
+    holds: Callable[[fmpq_poly], bool], base: fmpq_poly, slope: fmpq_poly, spectrum: Spectrum
+) -> list[fmpq]:
+    """Some points of the spectrum at which a condition on the unit disc holds, if it holds at any.
+
+    Between two crossings the answer cannot change, and the set where it is yes is open. So such a point lies in or at
+    the end of an interval that says yes, and then so does the spectrum's nearest point on that side of the interval's
+    separator.
     """
-    base, slope = scaled(base, radius), scaled(slope, radius)
     # The crossings are isolated in units of the gain αλ, where they are of order 1 at every scale.
     unit = slope.leading_coefficient() / base.leading_coefficient() or fmpq(1)
     crossings = real_roots(crossing_polynomial(base, slope / unit))
+    centres = (gain / unit for gain in separators(crossings))
     candidates = [
-        point
-        for gain in separators(crossings)
-        if not in_disc(base + gain / unit * slope, closed=True)
-        for point in _nearest_points(spectrum, gain / unit)
+        point for centre in centres if holds(base + centre * slope) for point in _nearest_points(spectrum, centre)
     ]
-    return [point for point in candidates if not in_disc(base + point * slope, closed=True)]
+    return [point for point in candidates if holds(base + point * slope)]
 
 
 def _nearest_points(spectrum: Spectrum, target: fmpq) -> list[fmpq]:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from memcon.models.errors import MemconError, counted, finite_number, whole_number
-from memcon.models.exact import full, rational, round_down, round_up
+from memcon.models.exact import full, rational, round_down
 from memcon.models.spectrum import Spectrum
-from memcon.robust.stability import decimal_polynomial
+from memcon.robust.weight_error import with_weight_error
 
 if TYPE_CHECKING:
     from memcon.models.network import Network
@@ -37,7 +37,11 @@ class GraphFamily:
             # Losing K links leaves a diameter of at most (K+1)·D + K, or no connection (Chung and Garey, 1984).
             diameter = (link_failures + 1) * int(self.diameter) + link_failures
             least = max(least, round_down(rational(4) / (int(self.nodes) * diameter)))
-        return Spectrum(((least, float(min(self.nodes, 2 * self.max_degree))),), basis="proven")
+        # The family need not reach these bounds. It does hold a path, and a complete graph that fits its degree.
+        path = path_connectivity(int(min(self.nodes, (self.diameter or self.nodes) + 1)))
+        complete = float(min(self.nodes, self.max_degree + 1))
+        band = (least, float(min(self.nodes, 2 * self.max_degree)))
+        return Spectrum((band,), basis="proven", witnesses=((path, path * (1 + 1e-13)), (complete, complete)))
 
     def __str__(self) -> str:
         diameter = f" and a diameter of at most {self.diameter:,}" if self.diameter else ""
@@ -89,7 +93,7 @@ def as_target(
             "A target is a network, a Spectrum, or a list of them. For bounds use Spectrum.interval(lo, hi), for "
             "eigenvalues Spectrum.points([...]), and for a matrix a numpy array."
         )
-    parts = [_part(source, weight, weight_error, link_failures, rng) for source in sources]
+    parts = [_part(source, weight, link_failures, rng) for source in sources]
     spectrum = parts[0].spectrum.union(*(part.spectrum for part in parts[1:]))
     description = " or ".join(part.description for part in parts)
     if link_failures:
@@ -109,36 +113,22 @@ def as_target(
     )
 
 
-def with_weight_error(spectrum: Spectrum, error: float) -> Spectrum:
-    """Each band [lo, hi] as [(1 − ε)·lo, (1 + ε)·hi]. L grows with every weight, if none is negative."""
-    # 0.02 stands for the decimal and for the float beside it, so cover the larger.
-    share = max(rational(error), decimal_polynomial([error])[0])
-    bands = [
-        (round_down((1 - share) * rational(lo)), round_up((1 + share) * rational(hi))) for lo, hi in spectrum.bands
-    ]
-    return Spectrum(tuple(bands), basis=spectrum.basis, normal=spectrum.normal)
-
-
-def _part(source: Any, weight: str | None, weight_error: float, link_failures: int, rng: Any) -> Target:
+def _part(source: Any, weight: str | None, link_failures: int, rng: Any) -> Target:
     if isinstance(source, GraphFamily):
         caveat = "The guarantee holds as long as the failures leave the network connected."
         return Target(source.spectrum(link_failures), str(source), True, caveats=(caveat,) if link_failures else ())
     if isinstance(source, Spectrum):
         if link_failures:
             raise MemconError("Link failures need a network, since eigenvalues do not say what a link does. Give one.")
-        if weight_error and not source.normal:
-            raise MemconError("A weight error cannot be added to a directed network's spectrum. Give the network.")
         wide = source.witnesses is None and any(lo < hi for lo, hi in source.bands)
         return Target(source, _described(source), wide)
 
     # Only networks need scipy, which takes longer to import than a design on a band takes to make.
     from memcon.models.sources import as_network
     from memcon.robust.eigenvalues import enclose_eigenvalues
-    from memcon.robust.link_failures import check_monotone, spectrum_with_failures
+    from memcon.robust.link_failures import spectrum_with_failures
 
     network = as_network(source, weight=weight)
-    if weight_error:
-        check_monotone(network, "A weight error")
     eigenvalues = enclose_eigenvalues(network, rng=rng)
     spectrum, caveats = eigenvalues.spectrum, eigenvalues.caveats
     if link_failures:

@@ -37,7 +37,7 @@ def steps_and_peak(protocol: Protocol, spectrum: Spectrum, rate: float, tol: flo
     steps, peak = int(np.flatnonzero(errors > tol)[-1]) + 1, float(errors.max())
     if len(errors) > STEPPED:
         for eigenvalue in _slowest(protocol, spectrum, grid, worst):
-            late_steps, late_peak = _late_response(protocol, eigenvalue, tol)
+            late_steps, late_peak = _late_response(protocol, eigenvalue, tol, _in_wide_band(spectrum, eigenvalue))
             steps, peak = max(steps, late_steps), max(peak, late_peak)
     return steps, peak
 
@@ -85,7 +85,11 @@ def _slowest(protocol: Protocol, spectrum: Spectrum, grid: np.ndarray, worst: np
     return np.unique(np.r_[spectrum.lo, spectrum.hi, grid[chosen]])
 
 
-def _late_response(protocol: Protocol, eigenvalue: float, tol: float) -> tuple[int, float]:
+def _in_wide_band(spectrum: Spectrum, eigenvalue: float) -> bool:
+    return any(lo <= eigenvalue <= hi and hi > lo * (1 + 1e-9) for lo, hi in spectrum.bands)
+
+
+def _late_response(protocol: Protocol, eigenvalue: float, tol: float, every_phase: bool) -> tuple[int, float]:
     """Steps and peak of one eigenvalue's response from step STEPPED on, as a sum Σ c·z^k over its roots."""
     weights, logarithms = _modes(protocol, eigenvalue)
     if not len(weights):
@@ -97,10 +101,17 @@ def _late_response(protocol: Protocol, eigenvalue: float, tol: float) -> tuple[i
     def error(steps: np.ndarray) -> np.ndarray:
         return np.asarray(np.abs((np.exp(np.outer(steps, logarithms)) @ weights).real))
 
+    # Inside a band some neighbouring λ is always at the crest of an oscillation, so there its amplitude counts.
+    turns = np.minimum(np.abs(logarithms.imag), np.pi - np.abs(logarithms.imag)) * horizon / np.pi
+    swinging = (turns > 1) & every_phase
+
+    def crest(steps: np.ndarray) -> np.ndarray:
+        terms = np.exp(np.outer(steps, logarithms)) * weights
+        return np.asarray(np.abs(terms[:, ~swinging].sum(axis=1).real) + np.abs(terms[:, swinging]).sum(axis=1))
+
     peak_step = _zoom(error, horizon, lambda errors: int(errors.argmax()))
-    last_step = _zoom(error, horizon, lambda errors: int(np.flatnonzero(errors > tol).max(initial=0)))
-    peak, at_last = error(np.array([peak_step, last_step]))
-    return (int(last_step) + 1 if at_last > tol else 0), float(peak)
+    last_step = _zoom(crest, horizon, lambda errors: int(np.flatnonzero(errors > tol).max(initial=0)))
+    return (int(last_step) + 1 if crest(np.array([last_step]))[0] > tol else 0), float(error(np.array([peak_step]))[0])
 
 
 def _zoom(error: Callable[[np.ndarray], np.ndarray], horizon: float, pick: Callable[[np.ndarray], int]) -> float:

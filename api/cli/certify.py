@@ -46,13 +46,18 @@ def certify(**flags: Any) -> None:
     tol = saved.get("tol", 1e-6) if flags["tol"] is None else flags["tol"]
     certificate = memcon.certify(protocol, target, tol=tol, switching=switching)
 
-    claims = {f"The file's claim (rate {full(saved['rate'])})": claims_hold(saved, certificate)} if own_claim else {}
+    claims = {}
+    if own_claim:
+        claims[f"The file's claim (rate {full(saved['rate'])})"] = (
+            "holds" if claims_hold(saved, certificate) else "does not hold"
+        )
     if claimed is not None:
-        claims[f"The claimed rate {full(claimed)}"] = certificate.proves(claimed)
-    answers = [f"{claim} {'holds' if holds else 'does not hold'}." for claim, holds in claims.items()]
+        doubt = "does not hold" if certificate.refutes(claimed) else "is not proven"
+        claims[f"The claimed rate {full(claimed)}"] = "holds" if certificate.proves(claimed) else doubt
+    answers, all_hold = [f"{claim} {answer}." for claim, answer in claims.items()], set(claims.values()) <= {"holds"}
     options.plot(flags, *options.certificate_panels(certificate))
     if flags["as_json"]:
-        say_json(certificate.to_dict() | {"claim_holds": all(claims.values()) if claims else None})
+        say_json(certificate.to_dict() | {"claim_holds": all_hold if claims else None})
         for remark in (*target.caveats, *answers):
             note(remark)
     else:
@@ -62,7 +67,7 @@ def certify(**flags: Any) -> None:
         if certificate.converges:
             say_table(statements.figures({"": certificate})[1:])
         say_sections(statements.certificate_sections(certificate, target))
-    sys.exit(0 if certificate.converges and (certificate.switching_rate or 0) < 1 and all(claims.values()) else 1)
+    sys.exit(0 if certificate.converges and (certificate.switching_rate or 0) < 1 and all_hold else 1)
 
 
 def _protocol(flags: Flags) -> tuple[Protocol, dict[str, Any]]:

@@ -9,13 +9,13 @@ import click
 import memcon
 from memcon import statements
 from memcon.cli import options
-from memcon.cli.networks import baseline_rows
+from memcon.cli.networks import baseline_rows, bound_sentence
 from memcon.cli.options import Flags
 from memcon.cli.terminal import note, say, say_json, say_sections, say_table, say_wrapped
 from memcon.design.designer import METHODS, Designer
 from memcon.design.result import Design
 from memcon.models.errors import MemconError, counted, tolerance
-from memcon.models.exact import full, text_down, text_up
+from memcon.models.exact import full, text_up
 from memcon.models.protocol import checked_memory
 from memcon.robust.targets import Target
 
@@ -160,7 +160,7 @@ def _say_design(result: Design, target: Target) -> None:
 def _say_weights(weighted: Any, result: Design, flags: Flags) -> None:
     say(
         "",
-        f"The certificate is for these weights. None give κ below {text_down(weighted.kappa_lower_bound)}.",
+        f"The certificate is for these weights. {bound_sentence(weighted, flags)}",
     )
     say_table(baseline_rows(weighted))
     links = result.weights or ()

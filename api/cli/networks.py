@@ -90,12 +90,13 @@ def weights(**flags: Any) -> None:
     say(f"Link weights for {network.name}")
     say_table(baseline_rows(found))
     say("")
+    rate = f"With the designed weights the one-tap rate is {text_up(found.rate)} ({found.basis})."
+    say_wrapped(f"{rate} {bound_sentence(found, flags)}" + ("" if flags["output"] else " Add -o FILE to keep them."))
+
+
+def bound_sentence(found: Weights, flags: options.Flags) -> str:
     signs = "" if flags["allow_negative"] else "non-negative "
-    say_wrapped(
-        f"With the designed weights the one-tap rate is {text_up(found.rate)} ({found.basis}). It is proven that no "
-        f"{signs}weights give κ below {text_down(found.kappa_lower_bound)}."
-        + ("" if flags["output"] else " Add -o weighted.csv to keep them.")
-    )
+    return f"No {signs}weights give κ below {text_down(found.kappa_lower_bound)}."
 
 
 def baseline_rows(found: Weights) -> statements.Rows:

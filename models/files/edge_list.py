@@ -113,7 +113,7 @@ def _looks_like_header(row: list[str], later: list[list[str]], line: int, option
     if options.header is not None or not later:
         return bool(options.header)
     numeric = [i for i in range(len(row)) if all(is_number(other[i]) for other in later if i < len(other))]
-    words = [i for i in numeric if not is_number(row[i]) and any(i < len(other) for other in later)]
+    words = [i for i in numeric if row[i] and not is_number(row[i]) and any(i < len(other) for other in later)]
     recurs = any(cell in other[:2] for cell in row[:2] for other in later)
     if words and not any(map(is_number, row)) and not recurs:
         return True

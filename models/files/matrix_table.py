@@ -61,7 +61,7 @@ def _labelled_square(heading: Row, rows: list[Row]) -> Square | None:
     """A table in which one column repeats the heading's labels, in any order. Columns of text beside it are ignored."""
     widest = max(len(cells) for _, cells in rows)
     top = [""] * (len(heading[1]) == widest - 1) + heading[1]  # R leaves the corner out
-    if all(map(is_number, top)) or widest > len(top) or len(top) < len(rows) - 1:
+    if all(map(is_number, top)) or sum(map(bool, top)) < 2 or widest > len(top) or len(top) < len(rows) - 1:
         return None
     exact = len({_folded(cell) for cell in top}) < len(set(top))
     key = node_name if exact else _folded
@@ -76,8 +76,16 @@ def _labelled_square(heading: Row, rows: list[Row]) -> Square | None:
             i for i in range(len(top)) if i not in taken and all(_is_entry("".join(c[i : i + 1])) for _, c in rows[:20])
         ]
         spare = [top[i] for i in numeric if _folded(top[i]) not in _SUMMARIES]
+        # A list of links has names beside its names, where a matrix has numbers.
+        entries = all(
+            _is_entry("".join(cells[i : i + 1])) for _, cells in rows[-2:] for i in places[:50] if i is not None
+        )
+        if (None in places or spare) and not (entries and len(top) > 3):
+            continue
         if 2 * places.count(None) >= len(rows) or (at and is_number(labels[0]) and _folded(top[at]) not in _SUMMARIES):
             continue
+        if len({place for place in places if place is not None}) < len(rows) - places.count(None):
+            continue  # a label repeats, as nodes do in a list of links
         if None in places or spare:
             line, label = (
                 (rows[places.index(None)][0], labels[places.index(None)]) if None in places else (heading[0], spare[0])

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from flint import fmpq
 
-from memcon import Designer, Protocol, Spectrum, certify, spectrum_of
+from memcon import Designer, GraphFamily, Protocol, Spectrum, certify, spectrum_of
 from memcon.design import barrier, designer
 from memcon.design.branch_bound import out_of_reach
 from memcon.design.linear_bound import is_contradiction
@@ -179,3 +179,37 @@ def test_held_parameters_are_representable_and_beat_plain_rounding(target, memor
     assert all(rounded(value) == value for value in (held.protocol.alpha, *held.protocol.theta[1:]))
     plain = Protocol.from_taps(rounded(exact.protocol.alpha), map(rounded, exact.protocol.theta[1:]))
     assert held.lower_bound <= held.rate <= min(certify(plain, target).rate, 1 - 1e-6)
+
+
+@pytest.mark.parametrize(
+    ("cover", "truth", "memory"),
+    [
+        (
+            lambda: spectrum_of("star:2001", weight_error=1e-5),
+            spectrum_of(Spectrum.points([1, 2001]), weight_error=1e-5),
+            3,
+        ),
+        (lambda: spectrum_of(["star:2001", Spectrum.points([1])]), Spectrum.points([1, 2001]), 3),
+        (lambda: GraphFamily(10, 9, 1), Spectrum.points(range(2, 11)), 1),
+        (lambda: spectrum_of("complete:40", link_failures=3), Spectrum.interval(36, 40), 1),
+    ],
+)
+def test_a_cover_that_the_target_does_not_fill_gives_no_false_bound(cover, truth, memory):
+    design = Designer(cover(), memory).rootopt()
+    assert design.lower_bound <= Designer(truth, memory).rootopt().rate
+
+
+def test_uncertainty_that_is_attained_is_still_optimal():
+    for settings in ({"weight_error": 0.02}, {"link_failures": 1}):
+        assert Designer("cycle:12", **settings).rootopt().optimality == "optimal"
+    assert Designer("cycle:12", 5, weight_error=0.7).rootopt().optimality == "optimal"
+
+
+def test_twice_the_steps_is_not_optimal():
+    assert Designer(Spectrum.interval(1, 1e10), 0, digits=1).rootopt().optimality == "best found"
+
+
+def test_no_fragility_is_stated_where_a_weight_error_has_no_bound():
+    cycle = np.array([[0, 1, 0, 0], [0, 0, 1, 0], [4, 0, 0, 0], [0.3, 0, 0, 0]])
+    design = Designer(cycle, 3).rootopt()
+    assert design.protocol.trimmed().memory == 3 and design.fragility is None

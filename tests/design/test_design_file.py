@@ -59,3 +59,16 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(MemconError, match="No space left"):
         Protocol(0.2).save(tmp_path / "d.json")
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("d.json", "old")]
+
+
+def test_an_inflated_lower_bound_falls_to_what_can_be_proven(tmp_path):
+    fields = Designer(Spectrum.interval(1, 9), digits=1).rootopt().to_dict()
+    (tmp_path / "d.json").write_text(json.dumps(fields | {"lower_bound": fields["rate"]}))
+    assert Design.load(tmp_path / "d.json").lower_bound == 0.5
+
+
+@pytest.mark.parametrize(("target", "memory"), [("barbell:10", 3), ("karate", 3), ("cycle:8", 5)])
+def test_a_saved_design_opens_as_it_was(tmp_path, target, memory):
+    design = Designer(target, memory).rootopt()
+    design.save(tmp_path / "d.json")
+    assert Design.load(tmp_path / "d.json").to_dict() == design.to_dict()

@@ -5,8 +5,8 @@ import pytest
 from memcon import MemconError, optimal_weights, read_network
 from memcon.design import weights
 from memcon.design.weights_dual import DualPoint, kappa_lower_bound
-from memcon.design.weights_smoothing import DenseSmoothing, SparseSmoothing
 from memcon.design.weights_sdp import solve_sdp
+from memcon.design.weights_smoothing import DenseSmoothing, SparseSmoothing
 from memcon.models.progress import Deadline
 from memcon.models.sources import as_network
 

@@ -120,7 +120,8 @@ def test_names_that_a_format_would_change_leave_the_file_alone(tmp_path):
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("a.csv", "kept")]
 
 
-GRAPHML = '<graphml xmlns="http://graphml.graphdrawing.org/xmlns/graphml">{}<graph {}><node id="a"/><node id="b"/>{}</graph></graphml>'
+GRAPHML = '<graphml xmlns="http://graphml.graphdrawing.org/xmlns/graphml">{}'
+GRAPHML += '<graph {}><node id="a"/><node id="b"/>{}</graph></graphml>'
 LINK = '<edge source="a" target="b"/>'
 
 
@@ -128,7 +129,8 @@ LINK = '<edge source="a" target="b"/>'
     ("content", "ends"),
     [
         (
-            "graph [ node [ id 1 ] node [ id 2 ] node [ id 3 ] edge [ source 1 target 2 ] edge [ source 2 target 1 ] edge [ source 2 target 3 ] ]",
+            "graph [ node [ id 1 ] node [ id 2 ] node [ id 3 ] "
+            "edge [ source 1 target 2 ] edge [ source 2 target 1 ] edge [ source 2 target 3 ] ]",
             (1, 3),
         ),
         ('graph [ node [ id 1 label "x" ] node [ id 2 label "x" ] edge [ source 1 target 2 Value 2.5 ] ]', (5, 5)),

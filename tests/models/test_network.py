@@ -102,3 +102,8 @@ def test_bad_networks_are_refused(source, message):
 def test_consensus_weights_are_the_left_null_vector():
     graph = nx.DiGraph([(0, 1, {"weight": 3}), (1, 0, {"weight": 1}), (2, 1), (3, 2)])
     assert consensus_weights(graph) == pytest.approx([0.25, 0.75, 0, 0])
+
+
+def test_consensus_weights_that_span_many_orders():
+    chain = nx.DiGraph([arc for i in range(39) for arc in ((i, i + 1, {"weight": 3}), (i + 1, i, {"weight": 1}))])
+    assert consensus_weights(chain) == pytest.approx(3.0 ** np.arange(40) / (3.0 ** np.arange(40)).sum(), abs=1e-14)

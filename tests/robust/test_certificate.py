@@ -185,3 +185,20 @@ def test_noise_per_node_matches_the_dense_covariance():
 def test_bad_arguments_are_refused(arguments):
     with pytest.raises(MemconError):
         certify(ONE_TAP, BAND, **arguments)
+
+
+def test_late_steps_on_a_band_take_the_worst_phase():
+    protocol = Protocol(0.25, (0.9975, -0.9975))
+    errors = worst_errors(protocol, np.linspace(1, 4, 6000), 3900)
+    assert (
+        0 <= certify(protocol, Spectrum.interval(1, 4), tol=0.01).steps - (np.flatnonzero(errors > 0.01)[-1] + 1) <= 2
+    )
+
+
+def test_the_lower_figure_is_about_the_network_and_not_its_cover():
+    near_the_edge = certify(Protocol(0.2502), "grid:50,50")
+    assert near_the_edge.rate_low <= 0.2502 * (4 + 4 * math.cos(math.pi / 50)) - 1 < 1 < near_the_edge.rate
+    two_points = Designer(Spectrum.points([1, 2001]), 3).rootopt()
+    assert certify(two_points.protocol, "star:2001").rate_low <= two_points.rate
+    tight = certify(EXAMPLE_1, "star:9", weight_error=0.02)
+    assert tight.rate - tight.rate_low < 1e-14

@@ -145,3 +145,8 @@ def test_gain_range_is_exact(loop, ends):
 def test_an_unstable_loop_has_no_gain_range(loop):
     with pytest.raises(MemconError, match="not stable"):
         gain_range(loop)
+
+
+@pytest.mark.parametrize(("plant", "gamma_inf"), [(control.tf([1, -2e-6], [1, 1e6, -1]), 3), (1 / (z - 1e11), 1e11)])
+def test_extreme_scales_are_no_cancellation(plant, gamma_inf):
+    assert optimal_gain_margin(plant).gamma_inf == pytest.approx(gamma_inf)
