@@ -33,9 +33,7 @@ def main() -> None:
         for negative in (False, True):
             ours, found = timed(partial(memcon.optimal_weights, network, allow_negative=negative), repeats=3)
             peer, best = timed(partial(clarabel, network.to_networkx(), negative))
-            print(
-                f"miserables, negative={negative}: κ {found.kappa:.4f} in {ours:.2f} s, against {best:.4f} in {peer:.1f} s"
-            )
+            print(f"miserables, {negative=}: κ {found.kappa:.4f} in {ours:.2f} s, against {best:.4f} in {peer:.1f} s")
             check("our κ over Clarabel's", found.kappa / best, most=1.001)
             check("speed-up over Clarabel", peer / ours, least=5)
     if path := public_network("Cogentco.graphml"):
@@ -50,7 +48,8 @@ def main() -> None:
         seconds, found = timed(partial(memcon.optimal_weights, path, time_limit=60))
         rule = min(found.baselines.values())
         print(
-            f"power: κ {found.kappa:.0f} ({found.basis}), at least {found.kappa_lower_bound:.0f}, in {seconds:.0f} s; best rule {rule:.0f}"
+            f"power: κ {found.kappa:.0f} ({found.basis}), at least {found.kappa_lower_bound:.0f}, in {seconds:.0f} s;",
+            f"best rule {rule:.0f}",
         )
         check("our κ over the best local rule's", found.kappa / rule, most=0.999)
     finish()

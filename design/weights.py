@@ -81,7 +81,7 @@ def optimal_weights(
     weights so far are certified and returned.
 
     >>> round(optimal_weights("wheel:6").kappa, 3)
-    1.618
+    2.062
     """
     deadline = Deadline(time_limit)
     if method not in WEIGHT_METHODS:

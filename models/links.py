@@ -87,19 +87,22 @@ def _merge_repeats(
     if len(tails) == 0:
         return tails, heads, weights
     keys = tails.astype(np.int64) * len(nodes) + heads
-    order = np.argsort(keys, kind="stable" if repeated == "sum" else None)
-    keys, weights = keys[order], weights[order]
+    if weights.min() == weights.max():
+        keys.sort()  # many times faster than sorting the weights along
+    else:
+        order = np.argsort(keys, kind="stable" if repeated == "sum" else None)
+        keys, weights = keys[order], weights[order]
     again = keys[1:] == keys[:-1]
     if repeated is None:
         for i in np.flatnonzero(again & (weights[1:] != weights[:-1]))[:1]:
+            pair = " – ".join(quoted(nodes[end]) for end in divmod(int(keys[i]), len(nodes)))
             raise MemconError(
-                f"The pair {quoted(nodes[tails[order[i]]])} – {quoted(nodes[heads[order[i]]])} is listed with "
-                f"different weights, {weights[i]} and {weights[i + 1]}. Choose --repeated sum or --repeated max"
-                ", or --directed if the two directions differ."
+                f"The pair {pair} is listed with different weights, {weights[i]} and {weights[i + 1]}. "
+                "Choose --repeated sum or --repeated max, or --directed if the two directions differ."
             )
     first = np.flatnonzero(np.r_[True, ~again])
-    merge = np.add if repeated == "sum" else np.maximum
-    return tails[order[first]], heads[order[first]], merge.reduceat(weights, first)
+    tails, heads = (ends.astype(np.int32) for ends in np.divmod(keys[first], len(nodes)))
+    return tails, heads, (np.add if repeated == "sum" else np.maximum).reduceat(weights, first)
 
 
 def matrix_links(matrix: Any, nodes: Sequence[Hashable] | None = None) -> Links:

@@ -85,9 +85,14 @@ class Network:
 
     def components(self) -> np.ndarray:
         """The number of each node's component, with directions ignored."""
-        from scipy.sparse.csgraph import connected_components
+        from scipy.sparse.csgraph import breadth_first_order, connected_components
 
-        return connected_components(self.adjacency, directed=False)[1]
+        # On a large network one breadth-first search is far quicker than labelling, and leaves few nodes to label.
+        component, hub = np.ones(self.node_count, dtype=np.int32), int(np.diff(self.adjacency.indptr).argmax())
+        component[breadth_first_order(self.adjacency, hub, not self.directed, return_predecessors=False)] = 0
+        if len(rest := np.flatnonzero(component)):
+            component[rest] += connected_components(self.adjacency[rest][:, rest], directed=False)[1]
+        return component
 
     def connected(self, *, keep_largest: bool = False) -> Network:
         """The network if it is in one piece, or its largest piece if that is allowed."""
@@ -111,7 +116,9 @@ class Network:
             )
         kept = np.flatnonzero(component == sizes.argmax())
         left_out = np.flatnonzero(component != sizes.argmax()).tolist()
-        adjacency = self.adjacency[kept][:, kept]
+        # No link leaves a component, so its columns only need new numbers.
+        rows, position = self.adjacency[kept], np.cumsum(component == sizes.argmax(), dtype=np.int32) - 1
+        adjacency = sp.csr_array((rows.data, position[rows.indices], rows.indptr), shape=(len(kept), len(kept)))
         note = f"kept the largest of {len(sizes):,} components, dropping {counted(len(left_out), 'node')}"
         return replace(
             self,

@@ -32,8 +32,9 @@ def steps_and_peak(protocol: Protocol, spectrum: Spectrum, rate: float, tol: flo
     errors, worst = _step_through(protocol, grid, STEPPED, negligible)
     last = int(np.flatnonzero(errors > tol)[-1])
     decisive = np.unique(np.r_[worst[errors.argmax()], worst[last : last + 12]])
-    finer, _ = _step_through(protocol, _around(grid, decisive, spectrum), len(errors) - 1, 0.0)
-    errors = np.maximum(errors, finer)
+    # While the error is still rising at the last of these steps, a finer grid has nothing to add.
+    if errors.argmax() < STEPPED:
+        errors = np.maximum(errors, _step_through(protocol, _around(grid, decisive, spectrum), len(errors) - 1, 0.0)[0])
     steps, peak = int(np.flatnonzero(errors > tol)[-1]) + 1, float(errors.max())
     if len(errors) > STEPPED:
         for eigenvalue in _slowest(protocol, spectrum, grid, worst):

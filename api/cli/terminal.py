@@ -40,12 +40,12 @@ def prepare_streams() -> None:
 def say(*lines: str) -> None:
     _end_progress()
     for line in lines:
-        print(printable(line))
+        print(printable(line), flush=True)
 
 
 def note(line: str) -> None:
     _end_progress()
-    print(printable(line), file=sys.stderr)
+    print(printable(line), file=sys.stderr, flush=True)
 
 
 def say_json(fields: dict[str, Any]) -> None:

@@ -142,10 +142,10 @@ def _sniff(lines: list[str]) -> str:
     regular = bool(words) and Counter(map(len, words)).most_common(1)[0][1] == len(words) and len(words[0]) > 1
     if words and all(len(row) == 3 and row[2].startswith("{") for row in words):
         return SPACE
-    for delimiter in "\t;|,":
-        rows = filled(delimiter)
-        if 2 * sum(sum(map(bool, row)) > 1 for row in rows) < max(len(rows), 1):
-            continue
+    splits = {delimiter: filled(delimiter) for delimiter in "\t;|,"}
+    shares = {mark: sum(sum(map(bool, row)) > 1 for row in rows) / max(len(rows), 1) for mark, rows in splits.items()}
+    for delimiter in sorted((mark for mark in splits if shares[mark] >= 0.5), key=lambda mark: shares[mark] < 0.9):
+        rows = splits[delimiter]
         # Tabs that align columns, or are mixed with spaces, are only white space.
         if delimiter == "\t" and regular and _tabs_are_padding(rows, words):
             return SPACE

@@ -5,17 +5,8 @@ import pytest
 from memcon import Designer, compare, simulate
 from memcon.models.schemes import memory_scheme
 
-from oracles import PAPER_GRAPHS, companion, laplacian, nonzero_eigenvalues, random_graph, second_modulus
+from oracles import PAPER_GRAPHS, TABLE_II, companion, laplacian, nonzero_eigenvalues, random_graph, second_modulus
 
-# The paper's Table II: λ2/λN, ρ(W), and the rates of bc, gf, mem, gmem, fir and optmem. 1 means no consensus.
-TABLE_II = {
-    "cycle": (0.1464, 1, 0.7445, 0.5610, 1, 1, 0.5930, 0.4465),
-    "path": (0.0396, 0.9239, 0.9239, 0.8183, 0.6682, 0.6682, 0.8585, 0.6682),
-    "star": (0.1250, 0.8571, 0.7778, 0.5994, 0.5657, 0.5657, 0.6364, 0.4776),
-    "bipartite": (0.3750, 0.6000, 0.4545, 0.3029, 0.3333, 0.3333, 0.2941, 0.2404),
-    "small-world": (0.2201, 0.7211, 0.6392, 0.4549, 0.4260, 0.4259, 0.4697, 0.3613),
-    "scale-free": (0.2121, 0.7105, 0.6501, 0.4650, 0.4170, 0.4170, 0.4815, 0.3694),
-}
 SCHEMES = ("bc", "gf", "mem", "gmem", "fir", "optmem")
 
 

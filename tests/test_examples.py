@@ -1,0 +1,84 @@
+"""Each example is run, and held against its theorem."""
+
+import runpy
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import nbformat
+import pytest
+from nbclient import NotebookClient
+
+from oracles import ROOT, TABLE_II, gamma_star
+
+EXAMPLES = ROOT / "examples"
+
+
+@pytest.fixture
+def example(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    yield lambda name: runpy.run_path(str(EXAMPLES / name))
+    plt.close("all")
+
+
+def test_paper(example):
+    results = example("paper.py")
+    for name, (ratio, _, *rates) in TABLE_II.items():
+        assert results["table"][name] == pytest.approx([ratio, *rates], abs=1e-4)
+    assert (results["example_1"].rate, results["best"].rate) == pytest.approx((0.394628, 0.388108), abs=1e-6)
+    for total, (theirs, ours) in results["corollary_2"].items():
+        assert theirs == pytest.approx(ours) if total == 2 else theirs > ours + 1e-3
+    assert [len(ax.lines) for ax in results["figure"].axes] == [7] * 6
+    assert Path("paper.png").exists()
+
+
+def test_sensor_network(example):
+    results = example("sensor_network.py")
+    robust = results["robust"]
+    assert robust.rate == pytest.approx(gamma_star(robust.spectrum.lo, robust.spectrum.hi))
+    assert results["nominal_at_worst"].rate > 1 > robust.rate > results["nominal"].rate
+    for run in results["runs"]:
+        assert run.converged and run.steps <= robust.steps
+        assert run.average == pytest.approx(results["readings"].mean())
+
+
+def test_gain_margin(example):
+    results = example("gain_margin.py")
+    assert (results["least_rate"], results["design"].rate) == pytest.approx([gamma_star(1, 9)] * 2)
+    assert results["stable_gains"] == pytest.approx((0, 10), abs=1e-9)
+
+
+def test_deep_memory(example):
+    results = example("deep_memory.py")
+    assert [design.rate for design in results["sweep"]] == pytest.approx(
+        [0.8, 0.5, 0.5, 0.3881, 0.3881, 0.32775], abs=1e-4
+    )
+    assert results["hardened"].rate < gamma_star(0.98, 9.18) < results["shaken"].rate
+    assert results["on_band"].rate > gamma_star(1, 9)
+
+
+@pytest.mark.parametrize(("network", "memory"), [("star:5", 3), ("path:5", 0)])
+def test_agents_on_real_processes_agree_with_simulate(command, network, memory):
+    mpiexec = shutil.which("mpiexec", path=Path(sys.executable).parent)
+    if not mpiexec:
+        pytest.skip("needs the mpi extra")
+    command(f"design {network} --memory {memory} -o design.json")
+    words = [mpiexec, "-n", "5", sys.executable, EXAMPLES / "mpi_agents.py", network, "design.json"]
+    done = subprocess.run(words, capture_output=True, text=True, timeout=200, stdin=subprocess.DEVNULL)
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert "hold [6.0, 6.0, 6.0, 6.0, 6.0]" in done.stdout
+
+
+def test_coursework_runs_and_its_checks_can_fail(tmp_path, monkeypatch):
+    monkeypatch.delenv("MPLBACKEND")
+    monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
+    notebook = nbformat.read(EXAMPLES / "coursework.ipynb", as_version=4)
+    notebook.cells.append(nbformat.v4.new_code_cell("check(lambda r: 1 / r, cases_5)"))
+    NotebookClient(notebook, timeout=200, resources={"metadata": {"path": str(tmp_path)}}).execute()
+    outputs = [output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", ())]
+    texts = [output.get("text/plain", "") for output in outputs]
+    assert texts.count("'not answered yet'") == 5
+    assert texts[-2].count("correct") == 5 and "wrong for" in texts[-1]
+    assert sum("image/png" in output for output in outputs) == 5
