@@ -40,11 +40,15 @@ def main() -> None:
         print(f"rate {json.loads(output)['rate']:.6f}, {json.loads(output)['basis']}")
         check("3,000,000 links to a design, in seconds", seconds, most=60)
         check("its peak memory, in GB", resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024 / 1e9, most=1.5)
-        (tenth, _), (whole, network) = (
-            timed(partial(memcon.read_network, path, largest_component=True), 3) for path in (small, large)
-        )
+        read = partial(memcon.read_network, largest_component=True)
+        # Ten short reads against one long one, in turns, so that a change in the machine's speed hits both alike.
+        rounds = [
+            (timed(lambda: [read(small) for _ in range(10)])[0] / 10, timed(partial(read, large))[0]) for _ in range(5)
+        ]
+        tenth, whole = np.median(rounds, axis=0)
         print(f"reading: {whole:.2f} s, and {tenth:.2f} s for a tenth")
         check("reading it, over reading a tenth", whole / tenth, most=15)
+        network = read(large)
     check("a one-tap step over L @ x, random links", step_over_product(network), most=2)
     check(
         "a one-tap step over L @ x, 1000 × 1000 grid", step_over_product(memcon.read_network("grid:1000,1000")), most=2

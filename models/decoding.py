@@ -21,7 +21,10 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
     guessed = None
     encoding = encoding or _marked_encoding(data)
     if encoding is None:
-        encoding = next((name for name in ("utf-8", _declared_encoding(data)) if name and _decodes(data, name)), None)
+        known = (
+            name for name in ("utf-8", _declared_encoding(data)) if name and (data.isascii() or _decodes(data, name))
+        )
+        encoding = next(known, None)
     if encoding is None:
         encoding = guessed = _legacy_encoding(data)
     try:

@@ -100,9 +100,12 @@ def _merge_repeats(
                 f"The pair {pair} is listed with different weights, {weights[i]} and {weights[i + 1]}. "
                 "Choose --repeated sum or --repeated max, or --directed if the two directions differ."
             )
-    first = np.flatnonzero(np.r_[True, ~again])
-    tails, heads = (ends.astype(np.int32) for ends in np.divmod(keys[first], len(nodes)))
-    return tails, heads, (np.add if repeated == "sum" else np.maximum).reduceat(weights, first)
+    if again.any():
+        first = np.flatnonzero(np.r_[True, ~again])
+        keys, weights = keys[first], (np.add if repeated == "sum" else np.maximum).reduceat(weights, first)
+    tails, heads = np.empty((2, len(keys)), dtype=np.int32)
+    np.divmod(keys, len(nodes), out=(tails, heads), casting="unsafe")
+    return tails, heads, weights
 
 
 def matrix_links(matrix: Any, nodes: Sequence[Hashable] | None = None) -> Links:

@@ -1,8 +1,6 @@
 """Edge lists: a row for each link, with or without a header."""
 
-import io
 import re
-import warnings
 from array import array
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -13,6 +11,7 @@ import numpy as np
 from memcon.models.errors import MemconError, counted, quoted
 from memcon.models.files.numbers import is_number, parse_numbers
 from memcon.models.files.options import ReadOptions, plain_name
+from memcon.models.files.plain_integers import read_plain_integers
 from memcon.models.files.table import SPACE, SPREADSHEET_ERROR, Row, Table, node_name, split
 from memcon.models.links import Links
 from memcon.models.network import check_counts
@@ -60,7 +59,10 @@ def commented_header(table: Table) -> list[str]:
 
 def read_edge_list(table: Table, options: ReadOptions) -> Links:
     layout = _layout(table, options)
-    links = _read_plain_integers(table, layout) or _read_rows(table, layout, options)
+    line, cells = table.head[layout.first]
+    weighted = layout.weight is not None
+    in_order = (layout.tail, layout.head, layout.weight or 2, len(cells)) == (0, 1, 2, 2 + weighted)
+    links = (read_plain_integers(table, line, weighted) if in_order else None) or _read_rows(table, layout, options)
     declared = any(re.match(r"(?i)asym\b|directed graph", comment) for comment in table.comments)
     links.directed = links.directed if layout.direction is not None else declared
     if any(re.match(r"bip\b", comment) for comment in table.comments[:1]):
@@ -176,40 +178,6 @@ def _column_number(column: str, names: list[str]) -> int:
         return int(column) - 1
     listed = f"The columns are {', '.join(map(quoted, names[:12]))}." if names else "Without a header, count from 1."
     raise MemconError(f"There is no column {quoted(column)}. {listed}")
-
-
-def _read_plain_integers(table: Table, layout: _Layout) -> Links | None:
-    """A large file of plain integer ids at numpy's speed; None if anything in it is less than plain."""
-    line, cells = table.head[layout.first]
-    width = 2 + (layout.weight is not None)
-    if len(table.text) < 2**16 or (layout.tail, layout.head, layout.weight or 2, len(cells)) != (0, 1, 2, width):
-        return None
-    body = table.text.split("\n", line - 1)[-1].encode(errors="replace")
-    delimiter = table.delimiter.encode()
-    allowed = b"0123456789\n\t " + delimiter + (b".eE-" if layout.weight else b"")
-    # "07" is another name than "7", and "-0" another than "0".
-    if body.translate(None, allowed) or re.search(rb"0(?<![\d.eE]0)(?<![eE]-0)\d|-(?<![eE]-)|[eE]-\d{3}", body):
-        return None
-    fields = [("tail", np.int64), ("head", np.int64), ("weight", float)][:width]
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("error")
-            rows = np.loadtxt(
-                io.BytesIO(body), fields, delimiter=None if table.delimiter.isspace() else table.delimiter
-            )
-    except (ValueError, Warning):
-        return None
-    ends = np.column_stack([rows["tail"], rows["head"]]).ravel()
-    ids = np.arange(ends.max() + 1) if ends.max() < 4 * len(ends) else np.unique(ends)
-    ends = ends if len(ids) == ends.max() + 1 else np.searchsorted(ids, ends)
-    first_seen = np.full(len(ids), len(ends))
-    np.minimum.at(first_seen, ends, np.arange(len(ends)))
-    order = np.argsort(first_seen)[: np.count_nonzero(first_seen < len(ends))]
-    check_counts(len(order))
-    position = np.empty(len(ids), dtype=np.int32)
-    position[order] = np.arange(len(order))
-    tails, heads = position[ends].reshape(-1, 2).T
-    return Links(list(map(str, ids[order].tolist())), tails, heads, rows["weight"].copy() if layout.weight else None)
 
 
 def _read_rows(table: Table, layout: _Layout, options: ReadOptions) -> Links:

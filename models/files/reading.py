@@ -100,7 +100,7 @@ def _links(data: bytes, suffix: str, options: ReadOptions) -> Links:
         _refuse(_FOREIGN_EXTENSIONS.get(suffix))
         # A table has no mark, so one of these without its mark is damaged, and must not be read as a table.
         kind = suffix if suffix in ("graphml", "gexf", "gml", "json", "mtx") and not _is_plain_table(start) else None
-    if not text.strip():
+    if not text or text.isspace():
         raise MemconError("The file is empty. Give a network with at least two nodes and a link.")
     if kind in _READERS:
         if options.radius is not None:

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
 
 from memcon.models.errors import MemconError
 from memcon.models.files.numbers import is_number
@@ -65,13 +65,19 @@ class Table:
             if cells and not (len(cells) == 1 and '"' in line and re.match(r"[#%] ", cells[0])):
                 yield number, cells
 
-    def _lines(self) -> Iterator[tuple[int, str]]:
-        start, number = 0, 1
+    def blocks(self, first_line: int = 1) -> Iterator[str]:
+        """The text from that line on, in runs of whole lines."""
+        start = 0
+        for _ in range(first_line - 1):
+            start = self.text.index("\n", start) + 1
         while start < len(self.text):
-            end = self.text.find("\n", start + 2**16) + 1 or len(self.text)
-            lines = self.text[start:end].removesuffix("\n").split("\n")
-            yield from ((i, line) for i, line in enumerate(lines, number) if line.strip(_BLANKS))
-            start, number = end, number + len(lines)
+            end = self.text.find("\n", start + 2**17) + 1 or len(self.text)
+            yield self.text[start:end]
+            start = end
+
+    def _lines(self) -> Iterator[tuple[int, str]]:
+        lines = chain.from_iterable(block.removesuffix("\n").split("\n") for block in self.blocks())
+        return ((number, line) for number, line in enumerate(lines, 1) if line.strip(_BLANKS))
 
     def _content(self) -> Iterator[tuple[int, str]]:
         for number, line in self._lines():
