@@ -73,16 +73,15 @@ def stability_region(target: Any, *, ax: Axes = None) -> Axes:
     ax = axes(ax, "One-tap protocols that converge", "gain α", "memory weight θ0")
     # Convergence needs |θ0| < 1 and 0 < α·hi < 2(1 + θ0): a triangle.
     ax.fill([0, 4 / spectrum.hi, 0], [-1, 1, 1], facecolor=PALE, edgecolor=BLUE, label="converges")
-    gain, theta = np.meshgrid(np.linspace(0, 4, 500), np.linspace(-1, 1, 500))
-    sums = np.array([np.abs(1 + theta - gain * end) for end in (1 / spectrum.kappa, 1)]).max(axis=0)
-    rates = np.maximum(np.abs(sums + np.sqrt(sums**2 - 4 * theta + 0j)) / 2, np.abs(theta))
     best = one_tap_protocol(spectrum.lo, spectrum.hi)
     rate = best.theta[0] ** 0.5
-    levels = 1 - (1 - rate) * np.array([0.75, 0.45, 0.2] if rate < 0.9 else [0.25, 0.1, 0.04])
-    if rates.min() < levels[-1] < 1 - 1e-9:
-        contours = ax.contour(gain / spectrum.hi, theta, rates, levels, colors=GREY, linewidths=0.9)
-        ax.clabel(contours, fmt=lambda level: f"{level:.{2 + int(-np.log10(1 - level))}f}", fontsize=8, colors=BLACK)
-        ax.plot([], [], color=GREY, linewidth=0.9, label="equal rate")
+    for share, dashes in ((0.7, "-"), (0.3, "--")):
+        # The Routh inequalities at radius r cut out a smaller triangle.
+        r = float(text_up(1 - (1 - rate) * share, 2))
+        low, high = (1 - r) / spectrum.lo, (1 + r) / spectrum.hi
+        tip = (low - high) / (low + high)
+        corners = [(low * (1 - r), r * r), (high * (1 + r), r * r), (high * (1 + tip), tip * r)]
+        ax.plot(*zip(*corners, corners[0]), dashes, color=BLACK, linewidth=0.9, label=f"rate {r} or better")
     ax.plot(
         best.alpha,
         best.theta[0],
@@ -94,7 +93,7 @@ def stability_region(target: Any, *, ax: Axes = None) -> Axes:
     )
     ax.plot(2 / (spectrum.lo + spectrum.hi), 0, "s", color=BLACK, label="plain consensus")
     ax.set(xlim=(-0.1 / spectrum.hi, 4.2 / spectrum.hi), ylim=(-1.05, 1.08))
-    return legend_below(ax)
+    return legend_below(ax, 3)
 
 
 def gain_locus(plant: Any, controller: Any = None, gain: float = 1.0, *, ax: Axes = None) -> Axes:

@@ -25,6 +25,13 @@ def axes(ax: Axes, title: str, xlabel: str, ylabel: str) -> Axes:
 
 def legend_below(ax: Axes, columns: int = 2) -> Axes:
     ax.legend(
-        loc="upper center", bbox_to_anchor=(0.5, -0.15), ncols=columns, frameon=False, fontsize=9, handlelength=2.8
+        loc="upper center",
+        bbox_to_anchor=(0.5, -0.15),
+        ncols=columns,
+        frameon=False,
+        fontsize=9,
+        handlelength=2.6,
+        columnspacing=1.1,
+        handletextpad=0.5,
     )
     return ax
