@@ -243,6 +243,10 @@ def _switching_outlook(design: Design) -> str:
 
 def _advice(design: Design, target: Target) -> list[str]:
     asked, used, advice = design.protocol.memory, design.protocol.trimmed().memory, []
+    if not design.certificate.converges:
+        advice.append(
+            "Convergence is not proven: the rate found is not below 1 in double precision. Narrow the bounds."
+        )
     if not design.finished:
         advice.append("The search was cut short, so this is the best found until then. Its rate holds all the same.")
     if design.certificate.switching and asked:

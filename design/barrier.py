@@ -16,10 +16,12 @@ import numpy as np
 from memcon.models.progress import Deadline
 from memcon.robust.floating import reflection_coefficients, root_radii
 
+LEAST_RADIUS = 1e-10
 _STEP_LENGTHS = np.array([2.5, 1.6, 1.0, 0.6, 0.3, 0.1, 0.03, 0.005])
 
 
 def to_points(parameters: np.ndarray, radii: np.ndarray) -> np.ndarray:
+    radii = np.maximum(radii, 2 * LEAST_RADIUS)
     return np.column_stack([parameters / radii[:, None] ** np.arange(1, parameters.shape[1] + 1), np.log(radii)])
 
 
@@ -57,7 +59,9 @@ def barrier(points: np.ndarray, eigenvalues: np.ndarray) -> np.ndarray:
         # p(1)·|p(−1)|·Δ(p) is a product of powers of 1 ± k.
         value = -(np.log1p(k) @ ((order + 1) // 2) + np.log1p(-k) @ ((order + 1) // 2))
         value -= np.log1p(k) @ (1 - order % 2)
-    return np.asarray(np.where(np.isnan(value), np.inf, value).sum(axis=-1))
+    total = np.where(np.isnan(value), np.inf, value).sum(axis=-1)
+    # On a single eigenvalue the best rate is 0, and log r would fall for ever.
+    return np.asarray(np.where(points[..., -1] < np.log(LEAST_RADIUS), np.inf, total))
 
 
 @cache

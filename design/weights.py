@@ -112,9 +112,8 @@ def optimal_weights(
         found, bound = _first_order(network, best.weights, allow_negative, checked_rng(rng), deadline)
     least = _LEAST_SHARE * np.abs(found).max()
     found = np.where(np.abs(found) < least, least, found) if allow_negative else np.maximum(found, least)
-    # Scaling rounds the weights, so each candidate is certified again as it will be written.
-    finalists = [each.rescaled(network, rng) for each in (_Weighting.of(network, found, rng), best) if each.spectrum]
-    winner = min(finalists, key=lambda each: each.kappa)
+    # Scaling rounds the weights, so the winner is certified again as it will be written.
+    winner = min(_Weighting.of(network, found, rng), best, key=lambda each: each.kappa).rescaled(network, rng)
     winner = winner if winner.kappa <= best.kappa else best
     assert winner.spectrum is not None
     rate = rate_bounds(one_tap_protocol(winner.spectrum.lo, winner.spectrum.hi), winner.spectrum).high

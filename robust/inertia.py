@@ -33,9 +33,11 @@ def affordable(adjacency: sp.csr_array) -> bool:
     # Leaves and chains are eliminated without fill, and a graph with few cycles has little else.
     cycles = adjacency.nnz // 2 - size + 1
     widths = np.bincount(levels[degrees > 2], minlength=1).astype(float)
-    work = min(float((widths**3).sum()), (2.0 * cycles) ** 3)
-    # Many levels mean a mesh, where nested separators cost far less than this and Lanczos is at its slowest.
-    return bool(work <= (3e12 if levels.max() > 200 else 6e10))
+    widest, depth = widths.max(), levels.max()
+    # Many levels that are not much wider than they are many mean a flat mesh or a road map. There nested separators
+    # cost far less than these, and Lanczos is at its slowest.
+    flat = depth > 200 and widest <= min(10 * depth, 6000)
+    return bool(2 * cycles <= 1200 or flat or (widest <= 1200 and (widths**3).sum() <= 3e10))
 
 
 class ShiftedLaplacian:

@@ -77,7 +77,7 @@ def stability_region(target: Any, *, ax: Axes = None) -> Axes:
     rate = best.theta[0] ** 0.5
     for share, dashes in ((0.7, "-"), (0.3, "--")):
         # The Routh inequalities at radius r cut out a smaller triangle.
-        r = float(text_up(1 - (1 - rate) * share, 2))
+        r = float(text_up(1 - (1 - rate) * share, 3))
         low, high = (1 - r) / spectrum.lo, (1 + r) / spectrum.hi
         tip = (low - high) / (low + high)
         corners = [(low * (1 - r), r * r), (high * (1 + r), r * r), (high * (1 + tip), tip * r)]

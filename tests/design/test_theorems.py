@@ -74,6 +74,10 @@ def test_exact_routes_across_kappa(no_closed_form, method, kappa):
     assert_optimal(Designer(Spectrum.interval(0.3, 0.3 * kappa)).worst_case(method=method), 0.3, 0.3 * kappa, 1e-8)
 
 
+def test_on_one_eigenvalue_the_search_stops_at_a_rate_of_nearly_zero():
+    assert Designer(Spectrum.points([3]), 4).rootopt(method="evolution").rate < 0.01
+
+
 @pytest.mark.parametrize("memory", range(1, 17))
 def test_on_one_band_every_depth_gives_the_one_tap_rate(memory):
     design = Designer(Spectrum.interval(1, 9), memory).rootopt()

@@ -9,7 +9,7 @@ import memcon
 from memcon import MemconError, enclose_eigenvalues, read_network
 from memcon.models.sources import as_network
 from memcon.robust import dense_eigenvalues, lanczos
-from memcon.robust.inertia import ShiftedLaplacian, proven_ends
+from memcon.robust.inertia import ShiftedLaplacian, affordable, proven_ends
 
 from oracles import dense_rate, laplacian, nonzero_eigenvalues, random_graph
 
@@ -105,6 +105,13 @@ def test_large_networks_with_known_ends(name, basis, second, last):
     assert found.basis == basis and not found.caveats
     for band, value in ((found.lambda_2, second), (found.lambda_n, last)):
         assert holds(band, value) and band[1] <= 1.001 * band[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "factorised"), [("grid:900,900", True), ("scale-free:30000,1", True), ("regular:9000,4", False)]
+)
+def test_only_small_separators_are_factorised(name, factorised):
+    assert affordable(read_network(name).adjacency) == factorised
 
 
 def middling(seed):
