@@ -11,7 +11,7 @@ from memcon import plots, statements
 from memcon.design.comparison import run_comparison
 from memcon.design.result import Design
 from memcon.figure_files import Panel, picture
-from memcon.models.errors import MemconError, printable
+from memcon.models.errors import MemconError, expect, printable
 from memcon.models.exact import full
 from memcon.models.simulation import simulate
 from memcon.models.storage import FilePath, write_atomically
@@ -27,8 +27,7 @@ def write_report(design: Design, target: Any, path: FilePath, *, rng: Any = 0) -
 
     `target` is what the design was made for. A network adds its picture, a simulation and the comparison.
     """
-    if not isinstance(design, Design):
-        raise MemconError(f"A {type(design).__name__} is not a design. Give the result of Designer.rootopt().")
+    expect(design, Design, "a design, as Designer.rootopt() returns")
     resolved = as_target(target, rng=rng)
     if (
         resolved.spectrum.union(design.spectrum).bands != design.spectrum.bands

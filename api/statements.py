@@ -114,7 +114,7 @@ def verdict(certificate: Certificate) -> str:
         outcome = "Convergence is not proven"
     else:
         outcome = "It diverges" if certificate.rate_low > 1 else "It does not converge"
-    low, high = text_down(certificate.rate_low, 10), text_up(certificate.rate, 10)
+    low, high = text_down(certificate.rate_low, 9), text_up(certificate.rate, 9)
     size = f"exactly {low}" if low == high else f"between {low} and {high}"
     switching = f" Under switching {_fate(certificate.switching)}." if certificate.switching else ""
     return f"{outcome}: the rate is {size}, {cause}.{switching}"

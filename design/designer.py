@@ -8,7 +8,7 @@ from memcon.design.closed_form import closed_form_protocol
 from memcon.design.convex import convex_design
 from memcon.design.gain_margin_route import gain_margin_design
 from memcon.design.global_search import global_design
-from memcon.design.lower_bounds import lower_bound
+from memcon.design.lower_bounds import lower_bound, theorem_bound
 from memcon.design.number_formats import NumberFormat, number_format
 from memcon.design.result import Design
 from memcon.design.rounding import best_rounding
@@ -101,7 +101,10 @@ class Designer:
                 raise MemconError(
                     f"No protocol in {self._numbers.name} converges here. Allow more, or rescale the weights."
                 )
-            bound = lower_bound(spectrum, depth, ladder[rung].rate, deadline)
+            hurried = deadline.cut_short and depth < depths[-1]
+            bound = (
+                theorem_bound(spectrum, depth) if hurried else lower_bound(spectrum, depth, ladder[rung].rate, deadline)
+            )
             designs.append(Design(certificate, bound, method, finished=not deadline.cut_short))
         return designs
 

@@ -38,7 +38,7 @@ def best_rounding(found: Candidate, spectrum: Spectrum, numbers: NumberFormat, d
     protocols = [_rounded(protocol, numbers)]
     if protocol.memory <= 1:
         protocols += _shallow_roundings(protocol, spectrum, numbers)
-    elif found.rate < 1:
+    elif found.rate < 1 and (protocol.memory <= 5 or not deadline.passed()):
         progress(f"rounding the design of depth {protocol.memory} to {numbers.name}")
         protocols += _lattice_roundings(Candidate(protocol, found.rate), spectrum, numbers, deadline)
     candidates = [Candidate.certified(protocol, spectrum) for protocol in dict.fromkeys(protocols)]

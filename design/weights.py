@@ -188,20 +188,20 @@ def _first_order(
             progress(f"κ is about {best_kappa:.6g}, and cannot go below {text_down(bound)}")
         return result.value, result.gradient * unit
 
-    for sharpness, iterations in smoothing.stages:
-        before = best_kappa
-        options = {"maxiter": iterations, "maxcor": 40, "ftol": 1e-13, "gtol": 1e-10}
-        try:
+    try:
+        for sharpness, iterations in smoothing.stages:
+            before = best_kappa
+            options = {"maxiter": iterations, "maxcor": 40, "ftol": 1e-13, "gtol": 1e-10}
             with one_thread(), warnings.catch_warnings(), contextlib.suppress(TimeoutError):
                 warnings.simplefilter("ignore")  # an inexact eigenpair only makes a step less good
                 point = minimize(
                     objective, point, (sharpness,), "L-BFGS-B", jac=True, bounds=Bounds(least), options=options
                 ).x
-        except KeyboardInterrupt:
-            deadline.interrupt()
-        bound = max([bound, *(kappa_lower_bound(dual, tails, heads, allow_negative) for dual in duals.values())])
-        # Each stage gains about a quarter of what the one before did, so a small gain means that little is left.
-        settled = best_kappa < before <= best_kappa * (1 + 2 * _GOOD_ENOUGH) and best_kappa <= 1.008 * bound
-        if deadline.cut_short or settled or best_kappa <= bound * (1 + _GOOD_ENOUGH):
-            break
+            bound = max([bound, *(kappa_lower_bound(dual, tails, heads, allow_negative) for dual in duals.values())])
+            # Each stage gains about a quarter of what the one before did, so a small gain means that little is left.
+            settled = best_kappa < before <= best_kappa * (1 + 2 * _GOOD_ENOUGH) and best_kappa <= 1.008 * bound
+            if deadline.cut_short or settled or best_kappa <= bound * (1 + _GOOD_ENOUGH):
+                break
+    except KeyboardInterrupt:
+        deadline.interrupt()
     return best_weights, bound

@@ -30,6 +30,9 @@ def solve_sdp(network: Network, allow_negative: bool, deadline: Deadline) -> tup
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # κ and its bound are both proven afterwards
             cp.Problem(cp.Minimize(kappa), ends).solve(solver="CLARABEL", time_limit=deadline.remaining)
+    except KeyboardInterrupt:
+        deadline.interrupt()
+        return None
     except cp.SolverError:
         return None
     if weights.value is None or ends[0].dual_value is None:

@@ -23,6 +23,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
 
 
+def expect(value: Any, kind: Any, wanted: str) -> None:
+    if not isinstance(value, kind):
+        raise MemconError(f"Expected {wanted}, not {type(value).__name__}.")
+
+
 def finite_number(value: Any, name: str) -> float:
     try:
         number = float(value)

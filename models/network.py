@@ -113,6 +113,7 @@ class Network:
             raise MemconError(
                 f"The network is disconnected, so its agents cannot agree: it has {len(sizes):,} components, of sizes "
                 f"{listed}. Link them, or use --largest-component."
+                + "".join(f" It {note}." for note in self.notes if note.startswith("took"))
             )
         kept = np.flatnonzero(component == sizes.argmax())
         left_out = np.flatnonzero(component != sizes.argmax()).tolist()

@@ -10,7 +10,7 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.linalg.blas import daxpy
 
-from memcon.models.errors import LimitError, MemconError, finite_number, tolerance, whole_number
+from memcon.models.errors import LimitError, MemconError, expect, finite_number, tolerance, whole_number
 from memcon.models.files.options import ReadOptions
 from memcon.models.files.values import in_node_order, read_values
 from memcon.models.leaders import consensus_weights
@@ -96,8 +96,7 @@ def simulate(
     >>> simulate(Protocol(0.25, (0.25, -0.25)), "star:9", range(9)).average.round(12).tolist()
     [4.0]
     """
-    if not isinstance(protocol, Protocol | Scheme):
-        raise MemconError(f"A {type(protocol).__name__} cannot be simulated. Give a Protocol, such as design.protocol.")
+    expect(protocol, Protocol | Scheme, "a Protocol, such as design.protocol")
     scheme = protocol_scheme(protocol) if isinstance(protocol, Protocol) else protocol
     tol, noise, rng = tolerance(tol), finite_number(noise, "The noise"), checked_rng(rng)
     if not 0 <= noise <= 1e100:

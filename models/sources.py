@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from memcon.models.errors import MemconError, quoted
+from memcon.models.errors import MemconError, expect, quoted
 from memcon.models.generators import FAMILIES, generate, is_generator_name, usage
 from memcon.models.links import Links, assemble, matrix_links
 from memcon.models.network import Network
@@ -40,6 +40,7 @@ def read_network(
     >>> read_network("grid:4,5").link_count
     31
     """
+    expect(source, str | os.PathLike, "the path of a file, or a name such as 'star:9'")
     if isinstance(source, str) and not os.path.isfile(source):
         if is_generator_name(source):
             return generate(source, seed=seed).connected(keep_largest=largest_component)
@@ -69,7 +70,7 @@ def as_network(source: Any, *, weight: str | None = "weight", connected: bool = 
         network = assemble(matrix_links(source), "the matrix")
     else:
         raise MemconError(
-            f"A {type(source).__name__} is not a network. Give a networkx graph, a scipy sparse or numpy array, "
+            f"This {type(source).__name__} is not a network. Give a networkx graph, a scipy sparse or numpy array, "
             "a file, or a name such as 'star:9'."
         )
     if weight is None:
@@ -95,6 +96,8 @@ def reordered(network: Network, nodelist: Sequence[Hashable]) -> Network:
 def _graph_links(graph: Any, weight: str | None) -> Links:
     row = {node: i for i, node in enumerate(graph)}
     edges = list(graph.edges(data=True))
+    if weight not in (None, "weight") and edges and not any(weight in data for _, _, data in edges):
+        raise MemconError(f"No edge has the attribute {quoted(weight)}. Name one that they have, or use weight=None.")
     try:
         weights = np.array([float(data.get(weight, 1)) for _, _, data in edges])
     except (TypeError, ValueError, OverflowError):

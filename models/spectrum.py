@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from memcon.models.errors import LimitError, MemconError, finite_number, quoted
+from memcon.models.errors import LimitError, MemconError, expect, finite_number, quoted
 
 Band = tuple[float, float]
 Basis = Literal["given", "proven", "probable"]
@@ -69,7 +69,14 @@ class Spectrum:
     @classmethod
     def points(cls, eigenvalues: Iterable[float]) -> Spectrum:
         """Exactly these nonzero eigenvalues."""
-        return cls(tuple((value, value) for value in eigenvalues))
+        expect(eigenvalues, Iterable, "a list of eigenvalues")
+        spectrum = cls(tuple((value, value) for value in eigenvalues))
+        if spectrum.lo < 1e-14 * spectrum.hi:
+            raise MemconError(
+                f"The eigenvalue {spectrum.lo:g} looks like the Laplacian's zero after rounding. Leave it out; or, if "
+                "it is real, give it as an interval."
+            )
+        return spectrum
 
     @property
     def lo(self) -> float:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from memcon.models.errors import MemconError, finite_number, tolerance
+from memcon.models.errors import expect, finite_number, tolerance
 from memcon.models.exact import rational, round_down, round_up, text_down, text_up
 from memcon.models.protocol import Protocol
 from memcon.models.results import Result, finite_or_none
@@ -146,7 +146,6 @@ def certify(
     return Certificate(protocol, spectrum, bounds.high, low, bounds.worst_eigenvalue, tol, steps, peak, under_switching)
 
 
-def checked_protocol(protocol: Any) -> Protocol:
-    if not isinstance(protocol, Protocol):
-        raise MemconError(f"A {type(protocol).__name__} is not a protocol. Give a Protocol, such as design.protocol.")
+def checked_protocol(protocol: Protocol) -> Protocol:
+    expect(protocol, Protocol, "a Protocol, such as design.protocol")
     return protocol

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from flint import acb, ctx, fmpq, fmpq_mat, fmpq_poly
 
-from memcon.models.errors import LimitError, MemconError
+from memcon.models.errors import LimitError, MemconError, expect
 from memcon.models.exact import nearest, rational
 from memcon.robust.gain_range import Range, stable_gains
 from memcon.robust.stability import decimal_fraction, decimal_polynomial, hurwitz_image
@@ -45,8 +45,7 @@ class Plant:
         """Coefficients are read as the decimals that they print as, so that a pole typed at z = 1 is exactly there."""
         import control
 
-        if not isinstance(system, control.TransferFunction | control.StateSpace):
-            raise MemconError(f"A {type(system).__name__} is not a plant. Build one with control.tf or control.ss.")
+        expect(system, control.TransferFunction | control.StateSpace, "a plant from control.tf or control.ss")
         if not system.issiso():
             raise MemconError(
                 f"The plant is MIMO, with {system.ninputs} inputs and {system.noutputs} outputs, and the gain margin "

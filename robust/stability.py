@@ -12,7 +12,7 @@ from typing import Any
 
 from flint import fmpq, fmpq_poly
 
-from memcon.models.errors import LimitError, MemconError, quoted
+from memcon.models.errors import LimitError, MemconError, expect, quoted
 from memcon.robust.disc import in_disc
 
 MAX_DEGREE = 60
@@ -167,6 +167,7 @@ def _family_table(letter: str, rows: list[Row], verdicts: list[bool]) -> Stabili
 
 
 def _coefficients(coefficients: Iterable[Any]) -> Row:
+    expect(coefficients, Iterable, "a list of coefficients, such as system.den[0][0]")
     row = tuple(map(decimal_fraction, coefficients))
     if not any(row):
         raise MemconError("The polynomial is zero. Give its coefficients, highest power first.")
@@ -188,6 +189,7 @@ def _polynomial(row: Row) -> fmpq_poly:
 
 
 def _intervals(intervals: Iterable[Sequence[Any]]) -> list[Row]:
+    expect(intervals, Iterable, "a list of pairs (least, greatest)")
     bounds = [tuple(map(decimal_fraction, ends)) if isinstance(ends, Iterable) else () for ends in intervals]
     if not bounds or any(len(ends) != 2 or ends[0] > ends[1] for ends in bounds):
         raise MemconError("Give each coefficient as a pair (least, greatest), highest power first.")

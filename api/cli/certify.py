@@ -73,7 +73,7 @@ def certify(**flags: Any) -> None:
 def _protocol(flags: Flags) -> tuple[Protocol, dict[str, Any]]:
     """The protocol, and the fields of its file if it has one."""
     if (flags["protocol"] is None) == (flags["alpha"] is None) or (flags["protocol"] and flags["theta"] is not None):
-        raise MemconError("Give the protocol one way: --protocol design.json, or --alpha A --theta θ0,θ1,….")
+        raise MemconError("Give one protocol: either --protocol design.json, or --alpha A --theta θ0,θ1,….")
     if flags["protocol"] is None:
         return Protocol(flags["alpha"], tuple(options.numbers(flags["theta"] or "0", "--theta"))), {}
     saved = read_design_file(flags["protocol"])

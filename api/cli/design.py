@@ -64,7 +64,11 @@ def design(**flags: Any) -> None:
     target = options.target_from([weighted.network] if weighted else sources, flags)
     designs = _designs(target, flags)
     result = (
-        replace(designs[-1], weights=tuple(weighted.network.named_links(list(map(str, weighted.network.nodes)))))
+        replace(
+            designs[-1],
+            finished=designs[-1].finished and weighted.finished,
+            weights=tuple(weighted.network.named_links(list(map(str, weighted.network.nodes)))),
+        )
         if weighted
         else designs[-1]
     )

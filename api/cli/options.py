@@ -118,10 +118,8 @@ def network_from(source: str, flags: Flags) -> Network:
 def sources_from(flags: Flags) -> list[Any]:
     """The networks, bands and graph family on the command line; possibly none."""
     sources: list[Any] = []
-    bands = [
-        *flags["interval"],
-        *((value, value) for text in flags["eigenvalues"] for value in numbers(text, "--eigenvalues")),
-    ]
+    listed = [value for text in flags["eigenvalues"] for value in numbers(text, "--eigenvalues")]
+    bands = [*flags["interval"], *(Spectrum.points(listed).bands if listed else ())]
     if bands:
         sources.append(Spectrum(tuple(bands)))
     family = [flags["nodes"], flags["max_degree"], flags["diameter"]]

@@ -1,20 +1,16 @@
 """Plots of runs and of sweeps."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from memcon.design.comparison import Comparison
+from memcon.design.result import Design
+from memcon.models.errors import expect
+from memcon.models.simulation import Simulation
 from memcon.plots.style import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, SKY, VERMILION, Axes, axes, legend_below
+from memcon.robust.certificate import Certificate
 from memcon.robust.transient import error_envelope
-
-if TYPE_CHECKING:
-    from memcon.design.comparison import Comparison
-    from memcon.design.result import Design
-    from memcon.models.simulation import Simulation
-    from memcon.robust.certificate import Certificate
 
 _MOST_ENVELOPE_STEPS = 200_000
 _LOOKS = {
@@ -32,6 +28,8 @@ _LOOKS = {
 
 def errors(simulation: Simulation | None, certificate: Certificate | None = None, *, ax: Axes = None) -> Axes:
     """A run's error at each step, under the worst case over the certificate's spectrum. Either may be None."""
+    expect(simulation, Simulation | None, "the result of simulate")
+    expect(certificate, Certificate | None, "a certificate, such as design.certificate")
     ax = _error_axes(ax, "Error at each step")
     if certificate and certificate.steps is not None:
         steps = min(max(certificate.steps, simulation.steps if simulation else 0), _MOST_ENVELOPE_STEPS)
@@ -54,6 +52,7 @@ def errors(simulation: Simulation | None, certificate: Certificate | None = None
 
 def comparison(comparison: Comparison, *, ax: Axes = None) -> Axes:
     """Every scheme's error at each step."""
+    expect(comparison, Comparison, "the result of compare")
     ax = _error_axes(ax, "Schemes from the same start")
     taken = [contender.steps for contender in comparison.schemes if contender.steps] or [200]
     shown = min(max(taken), 4 * (comparison["optmem"].steps or max(taken))) + 1
@@ -76,6 +75,7 @@ def comparison(comparison: Comparison, *, ax: Axes = None) -> Axes:
 
 def depth_sweep(designs: Sequence[Design], *, ax: Axes = None) -> Axes:
     """The rate and its lower bound at each depth, with the steps that each design needs."""
+    expect(designs, Sequence, "the list of designs that Designer.sweep() returns")
     ax = axes(ax, "What each tap of memory buys", "memory depth M", "rate")
     depths, rates, bounds = zip(*((d.protocol.memory, d.rate, d.lower_bound) for d in designs))
     ax.plot(depths, rates, "o-", color=BLUE, label="certified rate, with its steps")

@@ -102,8 +102,12 @@ def _chosen_links(arrays: dict[str, Any], options: ReadOptions) -> Links:
         names = [name for name, array in tables.items() if array.shape[1] <= 3]
     else:
         names = [name for name, array in tables.items() if array.shape[0] == array.shape[1]] or list(tables)
+    if not tables:
+        raise MemconError(
+            "It holds no numeric matrix. Save the adjacency matrix, or an array with a row for each link."
+        )
     if len(names) != 1:
-        listed = ", ".join(map(quoted, list(tables)[:12])) or "none"
+        listed = ", ".join(map(quoted, list(tables)[:12]))
         raise MemconError(
             f"It is not clear which variable is the network. Its matrices are: {listed}. Name one with --variable."
         )
@@ -116,6 +120,8 @@ def _chosen_links(arrays: dict[str, Any], options: ReadOptions) -> Links:
 
 
 def _array_links(array: Any, nodes: list[str] | None, options: ReadOptions) -> Links:
+    if array.ndim == 2 and array.shape[0] == 2 and array.shape[1] > 3:
+        array = array.T  # a row of tails over a row of heads
     narrow = not sp.issparse(array) and array.ndim == 2 and array.shape[1] in (2, 3) and array.dtype.kind in "iuf"
     if options.radius is not None:
         if not narrow:

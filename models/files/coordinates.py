@@ -8,7 +8,7 @@ import numpy as np
 from memcon.models.errors import MemconError, quoted
 from memcon.models.files.numbers import is_number, parse_numbers
 from memcon.models.files.options import ReadOptions, plain_name
-from memcon.models.files.table import Table, node_name
+from memcon.models.files.table import Table, node_name, series_prefix
 from memcon.models.links import Links
 from memcon.models.network import check_counts
 
@@ -21,13 +21,17 @@ def axis_header(table: Table) -> tuple[int, dict[str, int]] | None:
     """The row that names an x and a y column, and the column of each axis."""
     for row, (_, cells) in enumerate(table.head[:30]):
         axes: dict[str, int] = {}
-        for i, name in enumerate(map(plain_name, cells[:100])):
-            if axis := _GEOGRAPHIC.get(name) or ((match := _AXIS.fullmatch(name)) and match[1]):
+        for i, name in enumerate(cells[:100]):
+            if axis := _geographic_axis(name) or ((match := _AXIS.fullmatch(plain_name(name))) and match[1]):
                 axes.setdefault(axis, i)
         later = table.head[row + 1 :]
         if {"x", "y"} <= set(axes) and later and all(is_number("".join(later[0][1][i : i + 1])) for i in axes.values()):
             return row, axes
     return None
+
+
+def _geographic_axis(name: str) -> str | None:
+    return next((_GEOGRAPHIC[word] for word in re.findall("[a-z]+", name.lower()) if word in _GEOGRAPHIC), None)
 
 
 def read_coordinates(table: Table, options: ReadOptions) -> Links:
@@ -42,10 +46,17 @@ def read_coordinates(table: Table, options: ReadOptions) -> Links:
         others = [i for i in range(len(names)) if i not in columns]
         named = [i for i in others if re.search("id$|name|node", plain_name(names[i]))]
         id_column = next(iter(named + [i for i in others if i == 0]), None)
-        geographic = plain_name(names[columns[0]]) in _GEOGRAPHIC
+        geographic = _geographic_axis(names[columns[0]]) is not None
     else:
         start = next((i for i, (_, cells) in enumerate(rows) if len(cells) > 1 and is_number(cells[-1])), len(rows))
         rows = rows[start:]
+        # pandas heads its columns 0, 1, …; without a corner cell that could also be a position.
+        numbered = bool(rows) and options.header is None and series_prefix(rows[0][1]) == ""
+        if numbered and rows[0][1][0] == "0" and any(not cell.isdigit() for _, row in rows[1:2] for cell in row):
+            raise MemconError(
+                f"Line {rows[0][0]} may be a heading or a position. Say which with --header or --no-header."
+            )
+        rows = rows[1:] if (numbered and not rows[0][1][0]) or (options.header and not start) else rows
         first = [cells[0] for _, cells in rows]
         width = len(rows[0][1]) if rows else 0
         ids = not all(map(is_number, first)) or (all(map(str.isdigit, first)) and len(set(first)) == len(first))

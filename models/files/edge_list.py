@@ -4,7 +4,7 @@ import re
 from array import array
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from itertools import chain
+from itertools import chain, islice
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from memcon.models.errors import MemconError, counted, quoted
 from memcon.models.files.numbers import is_number, parse_numbers
 from memcon.models.files.options import ReadOptions, plain_name
 from memcon.models.files.plain_integers import read_plain_integers
-from memcon.models.files.table import SPACE, SPREADSHEET_ERROR, Row, Table, node_name, split
+from memcon.models.files.table import SPACE, SPREADSHEET_ERROR, Row, Table, node_name, series_prefix, split
 from memcon.models.links import Links
 from memcon.models.network import check_counts
 from memcon.models.progress import progress
@@ -20,9 +20,11 @@ from memcon.models.progress import progress
 _NOUN = "(?:node|vertex|agent|id|name|station|sensor|city)"
 _TAIL = re.compile(rf"{_NOUN}*(source|src|from|origin|start|sender|tail|von|quelle){_NOUN}*|{_NOUN}+[1aui]|[uvn]1|[ui]")
 _HEAD = re.compile(
-    rf"{_NOUN}*(target|dst|dest|to|destination|end|receiver|head|nach|ziel|tgt){_NOUN}*|{_NOUN}+[2bvj]|[uvn]2|[vj]"
+    rf"{_NOUN}*(target|dst|dest|to|destination|end|receiver|head|nach|ziel|senke|sink|tgt){_NOUN}*|{_NOUN}+[2bvj]|[uvn]2|[vj]"
 )
-_ROW_NUMBER = re.compile(r"|unnamed\d*|(edge|link|row)?(id|no|nr|number|index)|edge|link|row")
+_PREFIXES = (("from", "to"), ("source", "target"), ("src", "dst"))
+_ROW_NUMBER = re.compile(r"(unnamed\d*|edge|link|row|line|branch)?(id|no|nr|number|index)?")
+_MISSING = ("NA", "N/A", "NaN", "nan", "NULL", "null", "None")
 _ATTRIBUTE = re.compile(r"""['"]([^'"]+)['"]:\s*(?:np\.\w+\()?([^,})]*)""")
 _TITLE_ROWS = 30
 _WEIGHT_REMEDY = "Mend it, name another column with --weight, or use --unweighted."
@@ -63,6 +65,8 @@ def read_edge_list(table: Table, options: ReadOptions) -> Links:
     weighted = layout.weight is not None
     in_order = (layout.tail, layout.head, layout.weight or 2, len(cells)) == (0, 1, 2, 2 + weighted)
     links = (read_plain_integers(table, line, weighted) if in_order else None) or _read_rows(table, layout, options)
+    if not layout.names and options.header is None:
+        _question_first_row(links, line, cells, table.delimiter)
     declared = any(re.match(r"(?i)asym\b|directed graph", comment) for comment in table.comments)
     links.directed = links.directed if layout.direction is not None else declared
     if any(re.match(r"bip\b", comment) for comment in table.comments[:1]):
@@ -74,10 +78,35 @@ def read_edge_list(table: Table, options: ReadOptions) -> Links:
     return links
 
 
+def _question_first_row(links: Links, line: int, cells: list[str], delimiter: str) -> None:
+    """Stop if the first link is more likely a count of nodes and links, and say so if it may be a heading."""
+    later = len(links.tails) - 1
+    recurs = [bool((links.tails[1:] == node).any() or (links.heads[1:] == node).any()) for node in (0, 1)]
+    if later > 2 and cells[-1] == str(later) and cells[0] == str(len(links.nodes) - recurs.count(False)):
+        raise MemconError(
+            f"Line {line} may be a link, or the counts of the {cells[0]} nodes and {later} links below it. "
+            "Skip it with --header, or keep it with --no-header."
+        )
+    made_up = delimiter == "," and cells[0] == "0" and series_prefix(cells) == "" and not recurs[0]
+    if later and (made_up or not (any(recurs) or is_number(cells[0]))):
+        links.notes.append(f"took line {line} as a link; if it is a heading, use --header")
+
+
 def _named_ends(cells: list[str]) -> tuple[int, int] | None:
+    if len(cells) > 2 and series_prefix(cells) is not None:
+        return None  # V1, V2, V3 could as well head a matrix
     names = [plain_name(cell) for cell in cells[:100]]
     tail, head = (next((i for i, name in enumerate(names) if end.fullmatch(name)), None) for end in (_TAIL, _HEAD))
-    return None if tail is None or head is None else (tail, head)
+    if tail is not None and head is not None:
+        return tail, head
+    # "From Bus" and "To Bus": the same word follows both.
+    pairs = (
+        (i, name.replace(start, end, 1))
+        for i, name in enumerate(names)
+        for start, end in _PREFIXES
+        if name.startswith(start)
+    )
+    return next(((i, names.index(twin)) for i, twin in pairs if twin in names), None)
 
 
 def _layout(table: Table, options: ReadOptions) -> _Layout:
@@ -96,6 +125,14 @@ def _layout(table: Table, options: ReadOptions) -> _Layout:
         layout.names = layout.names or commented_header(table)
     if layout.first >= len(rows):
         raise MemconError("It has a header and no links. Add a row for each link.")
+    body = rows[layout.first :]
+    if (
+        layout.names
+        and all(row[0] == str(i) and len(row) == len(layout.names) + 1 for i, row in enumerate(body, 1))
+        and len(body) > 1
+    ):
+        layout.names.insert(0, "")  # R numbers the rows, and leaves the corner out
+        layout.notes.append("took the first column as row numbers")
     if titles := layout.first - (rows[layout.first - 1] is layout.names):
         layout.notes.append(f"skipped {counted(titles, 'title line')}")
     _choose_columns(layout, rows[layout.first :], options)
@@ -114,6 +151,8 @@ def _is_title(row: list[str], width: int, later: list[list[str]]) -> bool:
 def _looks_like_header(row: list[str], later: list[list[str]], line: int, options: ReadOptions) -> bool:
     if options.header is not None or not later:
         return bool(options.header)
+    if not row[0] and series_prefix(row) is not None:
+        return True
     numeric = [i for i in range(len(row)) if all(is_number(other[i]) for other in later if i < len(other))]
     words = [i for i in numeric if row[i] and not is_number(row[i]) and any(i < len(other) for other in later)]
     recurs = any(cell in other[:2] for cell in row[:2] for other in later)
@@ -136,6 +175,12 @@ def _choose_columns(layout: _Layout, rows: list[list[str]], options: ReadOptions
             layout.weight = _column_number(options.weight, names)
         elif options.weight and not options.columns and any(len(row) > 2 for row in rows):
             layout.weight = 2
+        return
+    if series_prefix(names) is not None and not options.columns and options.weight in (None, "weight"):
+        # Made-up headings say nothing, so the columns count as unheaded.
+        layout.tail = int(not names[0])
+        layout.head = layout.tail + 1
+        layout.weight = layout.tail + 2 if options.weight and len(names) > layout.tail + 2 else None
         return
     if weight := options.weight_name(names):
         layout.weight = names.index(weight)
@@ -210,6 +255,13 @@ def _read_rows(table: Table, layout: _Layout, options: ReadOptions) -> Links:
         return lines[int(np.argmax(numbered == node)) // 2]
 
     names = _checked_names(list(index), line_of, spaced and '"' not in table.text, options)
+    # Among numbers, or bare among quoted names as R writes it, NA is a gap and not a name.
+    others = [cell for cell in islice(index, 100) if cell not in _MISSING]
+    for cell in (cell for cell in _MISSING if cell in index and others):
+        if all(map(is_number, others)) or (
+            all(f'"{other}"' in table.text for other in others[:5]) and f'"{cell}"' not in table.text
+        ):
+            raise MemconError(f"Line {line_of(index[cell])} has {cell} where a node belongs. Mend or remove it.")
     merged = {name: i for i, name in enumerate(dict.fromkeys(names))}
     numbered = numbered if len(merged) == len(names) else np.array([merged[name] for name in names])[numbered]
     links = Links(list(merged), numbered[0::2], numbered[1::2], directed=np.array(arcs) if arcs else False)
@@ -224,7 +276,9 @@ def _read_rows(table: Table, layout: _Layout, options: ReadOptions) -> Links:
 
 def _body(table: Table, layout: _Layout) -> Iterator[Row]:
     start = table.head[layout.first][0]
-    return (row for row in table.rows() if row[0] >= start and row[1] != layout.names)
+    # A heading can stand again where files were joined, unless it is numbers and so could be a link.
+    repeated = [] if all(map(is_number, layout.names)) else layout.names
+    return (row for row in table.rows() if row[0] >= start and row[1] != repeated)
 
 
 def _check_width(line: int, cells: list[str], width: int, strict: bool, layout: _Layout, options: ReadOptions) -> None:

@@ -8,11 +8,14 @@ import numpy as np
 from memcon.models.errors import MemconError, quoted
 from memcon.models.files.numbers import is_number, parse_numbers
 from memcon.models.files.options import ReadOptions
-from memcon.models.files.table import Row, Table, node_name
+from memcon.models.files.table import Row, Table, node_name, series_prefix
 from memcon.models.links import Links, matrix_links
 
 _EMPTY = ("", "-", "–")
 _SUMMARIES = ("", "id", "index", "node", "total", "sum", "degree")
+_TRUTH = {"TRUE": "1", "FALSE": "0"}
+_MISSING = ("NA", "NAN")
+_TOTALS = ("total", "totals", "sum", "all", "grand total")
 _TITLE_ROWS = 10
 
 
@@ -61,7 +64,14 @@ def _labelled_square(heading: Row, rows: list[Row]) -> Square | None:
     """A table in which one column repeats the heading's labels, in any order. Columns of text beside it are ignored."""
     widest = max(len(cells) for _, cells in rows)
     top = [""] * (len(heading[1]) == widest - 1) + heading[1]  # R leaves the corner out
-    if all(map(is_number, top)) or sum(map(bool, top)) < 2 or widest > len(top) or len(top) < len(rows) - 1:
+    if not top[0] and (prefix := series_prefix(top)) and rows[0][1][0].isdigit():
+        top = [cell.removeprefix(prefix) for cell in top]  # R heads the column of row 1 with V1 or X1
+    if (
+        (top[0] and all(map(_is_entry, top)))
+        or sum(map(bool, top)) < 2
+        or widest > len(top)
+        or len(top) < len(rows) - 1
+    ):
         return None
     exact = len({_folded(cell) for cell in top}) < len(set(top))
     key = node_name if exact else _folded
@@ -128,7 +138,7 @@ def _leaves_cells_out(square: Square) -> bool:
 
 
 def _is_entry(cell: str) -> bool:
-    return cell in _EMPTY or cell == "0" or is_number(cell)
+    return cell in _EMPTY or cell == "0" or is_number(cell) or cell.upper() in (*_TRUTH, *_MISSING)
 
 
 def _fits(square: Square) -> bool:
@@ -140,7 +150,10 @@ def _fits(square: Square) -> bool:
 
 
 def _has_empty_diagonal(square: Square) -> bool:
-    return not any("".join(cells[i : i + 1]).strip("0.,") for i, (_, cells) in enumerate(square.rows))
+    return not any(
+        "".join(cells[i : i + 1]).upper().strip("0.,") not in ("", "FALSE", *_MISSING)
+        for i, (_, cells) in enumerate(square.rows)
+    )
 
 
 def _is_graph_like(square: Square) -> bool:
@@ -157,9 +170,11 @@ def read_matrix(square: Square | None, options: ReadOptions) -> Links:
         )
     size = len(square.rows)
     cells = [cell for _, row in square.rows for cell in row + [""] * (size - len(row))]
+    # The diagonal does not matter, so a gap is allowed there.
+    cells[:: size + 1] = ["0" if cell.upper() in _MISSING else cell for cell in cells[:: size + 1]]
     blank = np.array([cell in _EMPTY for cell in cells]).reshape(size, size)
     values = parse_numbers(
-        ["0" if cell in _EMPTY else cell for cell in cells],
+        ["0" if cell in _EMPTY else _TRUTH.get(cell.upper(), cell) for cell in cells],
         lambda i: f"Line {square.rows[i // size][0]}",
         options.decimal,
         "Write 0 where there is no link.",
@@ -184,6 +199,13 @@ def read_matrix(square: Square | None, options: ReadOptions) -> Links:
     if len(set(labels)) < len(labels):
         repeated = next(label for label in labels if labels.count(label) > 1)
         raise MemconError(f"The label {quoted(repeated)} stands on two rows or columns. Give each node its own.")
+    if (
+        labels
+        and labels[-1].casefold() in _TOTALS
+        and np.allclose(values[:-1, :-1].sum(axis=1), values[:-1, -1], rtol=1e-2)
+    ):
+        notes.append(f"dropped the row and column {quoted(labels.pop())}")
+        values = values[:-1, :-1]
     links = matrix_links(values, labels or None)
     links.notes += notes
     return links

@@ -8,6 +8,8 @@ from memcon.models.files.records import LinkRecord, Records, node_id
 from memcon.models.links import Links
 from memcon.models.storage import parse_json
 
+_WRAPPERS = ("data", "attributes", "metadata", "properties")
+
 
 def read_node_link(text: str, options: ReadOptions) -> Links:
     document = parse_json(text)
@@ -73,8 +75,8 @@ def _link(place: str, entry: Any, directed: bool, *, listed: bool) -> LinkRecord
 
 
 def _fields(entry: Any) -> dict[str, Any]:
-    """An object's fields with keys in lower case, and with those of a nested `data` or `attributes` object."""
+    """An object's fields with keys in lower case, and with those of a nested object such as `data`."""
     if not isinstance(entry, dict):
         return {}
     fields = {key.strip().lower(): value for key, value in entry.items()}
-    return _fields(fields.get("data", fields.get("attributes"))) | fields
+    return _fields(next((fields[key] for key in _WRAPPERS if key in fields), None)) | fields

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from memcon.models.errors import MemconError, finite_number, quoted
+from memcon.models.errors import MemconError, expect, finite_number, quoted
 
 FORMATS = ("edges", "matrix", "coordinates", "graphml", "gml", "gexf", "pajek", "mtx", "mat", "npy", "npz", "json")
 
@@ -28,8 +28,10 @@ class ReadOptions:
         for name, allowed in (("format", FORMATS), ("repeated", ("sum", "max")), ("decimal", (".", ","))):
             if getattr(self, name) not in (None, *allowed):
                 raise MemconError(f"--{name} is one of {' '.join(allowed)}, not {quoted(getattr(self, name))}.")
-        if self.radius is not None and finite_number(self.radius, "The radius") <= 0:
-            raise MemconError(f"The radius must be positive, not {self.radius}.")
+        if self.radius is not None and (isinstance(self.radius, str) or finite_number(self.radius, "The radius") <= 0):
+            raise MemconError(f"The radius must be a positive number, not {self.radius!r}.")
+        if self.weight is not None:
+            expect(self.weight, str, "the name of an attribute or a column as the weight")
         if self.columns is not None and (len(self.columns) != 2 or isinstance(self.columns, str)):
             raise MemconError("--columns takes the two node columns, by name or by number from 1, such as from,to.")
         if self.delimiter not in (None, "tab", "space") and (
@@ -42,7 +44,9 @@ class ReadOptions:
         if self.weight is None:
             return None
         offered = list(offered)
-        for wanted in ("weight", "weights", "value") if self.weight == "weight" else (self.weight,):
+        for wanted in (
+            ("weight", "weights", "value", "edge weight", "link weight") if self.weight == "weight" else (self.weight,)
+        ):
             matches = [name for name in offered if name == wanted] or [
                 name for name in offered if plain_name(name) == plain_name(wanted)
             ]

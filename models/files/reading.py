@@ -44,6 +44,7 @@ _FOREIGN_TEXT = {
     r"\A\s*(dl\s+n\s*=|nodedef>|\(tlp )": "UCINET, GDF or Tulip. Open it in Gephi and export it as GraphML",
 }
 _FOREIGN_EXTENSIONS = {
+    "tgf": "TGF. Keep the lines below the #, which make an edge list, and save them as .txt",
     **dict.fromkeys(
         ("adjlist", "metis"), "an adjacency list. Convert it to one link a line, or use --format edges if it is that"
     ),

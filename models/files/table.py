@@ -113,6 +113,17 @@ def split(line: str, delimiter: str) -> list[str]:
     return line.split()
 
 
+def series_prefix(cells: list[str]) -> str | None:
+    """The "V" of a heading V1, V2, V3 that a program made up, after any empty corner; None for other rows."""
+    cells = cells[1:] if cells and not cells[0] else cells
+    first = re.fullmatch(r"([A-Za-z_ ]*)([01])", cells[0]) if len(cells) > 1 else None
+    return (
+        first[1]
+        if first and cells == [f"{first[1]}{i}" for i in range(int(first[2]), int(first[2]) + len(cells))]
+        else None
+    )
+
+
 def node_name(cell: str) -> str:
     """A cell as a node's name: in one Unicode form, and without the apostrophe that keeps it from being a formula."""
     cell = cell if cell.isascii() else unicodedata.normalize("NFC", cell)

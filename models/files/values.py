@@ -110,4 +110,6 @@ def _values(rows: list[Row], network: Network, options: ReadOptions) -> np.ndarr
 
 def _name(cell: str, nodes: set[str]) -> str:
     name = node_name(cell)
-    return name if name in nodes else re.sub(r"(?<=\d)[.,]0+$", "", name)
+    if name not in nodes and re.fullmatch(r"\d+[.,]0+|\d(\.\d+)?[eE]\+0\d", name):
+        return f"{float(name.replace(',', '.')):.15g}"  # numpy and spreadsheets write the id 3 as 3.0 or 3.000e+00
+    return name

@@ -208,6 +208,7 @@ def test_designed_weights_are_certified_as_written(command):
     assert design["rate"] == pytest.approx(gamma_star(1, 25.6767), abs=1e-4)
     assert command.json("certify w.graphml --protocol d.json --rate", repr(design["rate"]))["claim_holds"]
     assert list(map(list, memcon.read_network("w.graphml").named_links())) == design["weights"]
+    assert not command.json("design karate --optimize-weights --time-limit 1e-9")["finished"]
     assert "non-negative" in command("design wheel:5 --optimize-weights").stdout
 
 

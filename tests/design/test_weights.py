@@ -110,6 +110,15 @@ def test_weights_that_are_already_best_are_not_made_worse(source):
     assert 0.99 * found.kappa <= found.kappa_lower_bound <= found.kappa <= found.baselines["given"]
 
 
+def test_ctrl_c_between_stages_keeps_the_best_so_far(monkeypatch):
+    def interrupted(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(weights, "kappa_lower_bound", interrupted)
+    found = optimal_weights("karate")
+    assert not found.finished and found.kappa < 27
+
+
 def test_a_directed_network_is_refused():
     with pytest.raises(MemconError, match="undirected"):
         optimal_weights(nx.DiGraph([(1, 0)]))

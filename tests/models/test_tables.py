@@ -246,3 +246,54 @@ def test_random_graphs_in_random_dialects_read_back(read, seed):
     assert links_of(network) == pytest.approx(
         {frozenset((u, v)): w for u, v, w in graph.edges(data="weight")}, abs=1e-6
     )
+
+
+RING = ["0,1,0,1", "1,0,1,0", "0,1,0,1", "1,0,1,0"]
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ['"V1","V2","V3","V4"', *RING],
+        ["node1,node2,node3,node4", *RING],
+        ['"","V1","V2","V3","V4"', *(f'"{i}",{row}' for i, row in enumerate(RING, 1))],
+        ["X1,X2,X3,X4", *(f"{i},{row}" for i, row in enumerate(RING, 1))],
+        [row.replace("0", "FALSE").replace("1", "TRUE") for row in RING],
+        ["NA,1,0,1", "1,NA,1,0", "0,1,NA,1", "1,0,1,NA"],
+        [",a,b,c,d,Total", *(f"{name},{row},2" for name, row in zip("abcd", RING)), "Total,2,2,2,2,8"],
+        ['"from" "to"', '"1" 5 6', '"2" 6 7', '"3" 7 8', '"4" 8 5'],
+        [",0,1", "0,5,6", "1,6,7", "2,7,8", "3,8,5"],
+        ["Line,From Bus,To Bus,R", "1,1,2,0.1", "2,2,3,0.2", "3,3,4,0.1", "4,4,1,0.3"],
+    ],
+)
+def test_a_ring_as_r_pandas_and_spreadsheets_write_it(read, lines):
+    network = read("\n".join(lines))
+    assert np.linalg.eigvalsh(network.laplacian().toarray()) == pytest.approx([0, 2, 2, 4])
+
+
+def test_made_up_headings_leave_the_third_column_the_weight(read):
+    assert links_of(read("V1,V2,V3\na,b,0.5\nb,c,2\n")) == PATH
+    assert links_of(read("0,1,2\n1,2,0.5\n2,3,2\n", header=True, format="edges")) == NUMBERED
+
+
+def test_a_first_row_that_may_be_no_link_is_questioned(read):
+    with pytest.raises(MemconError, match=r"counts.*--header"):
+        read("4 3\n1 2\n1 3\n1 4\n")
+    assert [read("4 3\n1 2\n1 3\n1 4\n", header=header).link_count for header in (True, False)] == [3, 4]
+    assert "--header" in read("0,1\n1,2\n2,3\n").summary()
+    with pytest.raises(MemconError, match=r"disconnected.*--header"):
+        read("person,friend\nann,bo\nbo,cy\n")
+
+
+@pytest.mark.parametrize("text", ["1,2\n2,3\n3,NA\n4,1\n", '"a","b"\n"b","c"\n"c",NA\n'])
+def test_a_missing_value_is_no_node(read, text):
+    with pytest.raises(MemconError, match="Line 3 has NA"):
+        read(text)
+
+
+def test_headings_of_positions(read):
+    assert read(",0,1\n0,0,0\n1,1,0\n2,1,1\n", radius=1.2).node_count == 3
+    assert "km" in read("stop_id,stop_lat,stop_lon\na,48.85,2.35\nb,48.86,2.35\n", radius=2).summary()
+    with pytest.raises(MemconError, match="--header"):
+        read("0,1\n0.5,0.5\n1.5,0.5\n", radius=2)
+    assert read("0,1\n0.5,0.5\n1.5,0.5\n", radius=2, header=True).node_count == 2

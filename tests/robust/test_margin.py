@@ -114,7 +114,7 @@ def test_lemma_5(r):
         (control.tf(0, [1, 1]), "zero"),
         (control.tf(1, [1, math.nan]), "finite"),
         (1 / (s + 1) ** 30, "limit"),
-        ([1, 2], "not a plant"),
+        ([1, 2], "Expected a plant"),
     ],
 )
 def test_bad_plants_are_refused(plant, message):
