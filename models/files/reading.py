@@ -10,7 +10,8 @@ import numpy as np
 from memcon.models.decoding import decode
 from memcon.models.errors import MemconError
 from memcon.models.files.coordinates import axis_header, read_coordinates
-from memcon.models.files.edge_list import commented_header, header_row, read_edge_list
+from memcon.models.files.edge_layout import commented_header, header_row
+from memcon.models.files.edge_list import read_edge_list
 from memcon.models.files.matrix_table import find_square, read_matrix
 from memcon.models.files.numbers import is_number
 from memcon.models.files.options import ReadOptions

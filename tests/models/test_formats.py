@@ -57,15 +57,6 @@ OTHERS_WRITE = {
 }
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(content, name="net", **options):
-        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_network(tmp_path / name, **options)
-
-    return read
-
-
 @pytest.mark.parametrize("name", OTHERS_WRITE)
 @pytest.mark.parametrize("seed", range(3))
 def test_what_other_libraries_write_is_read_by_content(tmp_path, read, name, seed):

@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from memcon import MemconError, read_network
+from memcon import MemconError
 
 from oracles import random_graph
 
@@ -16,15 +16,6 @@ NUMBERED = {frozenset("12"): 0.5, frozenset("23"): 2.0}
 
 def links_of(network):
     return {frozenset((str(u), str(v))): weight for u, v, weight in network.named_links()}
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, name="net.txt", **options):
-        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_network(tmp_path / name, **options)
-
-    return read
 
 
 @pytest.mark.parametrize(
