@@ -1,22 +1,20 @@
 """Link weights that minimise κ = λN/λ2, and so the one-tap rate."""
 
-import contextlib
 import math
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from memcon.design.closed_form import one_tap_protocol
-from memcon.design.weights_dual import DualPoint, kappa_lower_bound
+from memcon.design.weights_dual import kappa_lower_bound
+from memcon.design.weights_first_order import first_order_weights
 from memcon.design.weights_sdp import solve_sdp
-from memcon.design.weights_smoothing import DenseSmoothing, SparseSmoothing
 from memcon.models.errors import MemconError, quoted
 from memcon.models.exact import rational, round_up, text_down, text_up
 from memcon.models.network import Network
-from memcon.models.progress import Deadline, progress
-from memcon.models.results import Result, checked_rng, one_thread
+from memcon.models.progress import Deadline
+from memcon.models.results import Result, checked_rng
 from memcon.models.schemes import metropolis_weights
 from memcon.models.sources import as_network
 from memcon.models.spectrum import Spectrum
@@ -24,8 +22,7 @@ from memcon.robust.eigenvalues import enclose_eigenvalues
 from memcon.robust.rate import rate_bounds
 
 WEIGHT_METHODS = ("auto", "sdp", "first-order")
-SDP_NODES, DENSE_NODES = 24, 500
-_GOOD_ENOUGH = 5e-4
+SDP_NODES = 24
 _LEAST_SHARE = 1e-9
 """A link that is best left unused keeps this share of the largest weight, so that the network keeps all its links."""
 
@@ -37,7 +34,7 @@ class Weights(Result):
     Attributes
     ----------
     network
-        The network with the new weights. They are scaled to λ2 + λN ≈ 2, where I − L averages fastest.
+        The network with the new weights. Weights that beat every baseline are scaled to λ2 + λN ≈ 2.
     kappa, rate
         Upper bounds on its κ and on the rate of its one-tap design, known as `basis` says.
     kappa_lower_bound
@@ -109,7 +106,7 @@ def optimal_weights(
             found, bound = solution[0], kappa_lower_bound(solution[1], tails, heads, allow_negative)
         deadline.passed()
     if found is None:
-        found, bound = _first_order(network, best.weights, allow_negative, checked_rng(rng), deadline)
+        found, bound = first_order_weights(network, best.weights, allow_negative, checked_rng(rng), deadline)
     least = _LEAST_SHARE * np.abs(found).max()
     found = np.where(np.abs(found) < least, least, found) if allow_negative else np.maximum(found, least)
     # Scaling rounds the weights, so the winner is certified again as it will be written.
@@ -153,55 +150,3 @@ class _Weighting:
         return (
             self.of(network, self.weights * 2 / (self.spectrum.lo + self.spectrum.hi), rng) if self.spectrum else self
         )
-
-
-def _first_order(
-    network: Network, start: np.ndarray, allow_negative: bool, rng: np.random.Generator, deadline: Deadline
-) -> tuple[np.ndarray, float]:
-    """L-BFGS on the smoothed log κ, sharpened in stages. Returns the best weights seen and a lower bound on κ."""
-    from scipy.optimize import Bounds, minimize
-
-    dense = network.node_count <= DENSE_NODES
-    smoothing = DenseSmoothing(network) if dense else SparseSmoothing(network, rng)
-    tails, heads, _ = network.links()
-    # Steps are taken relative to the Metropolis weights, which even out the curvature between hubs and leaves.
-    unit = np.sqrt(metropolis_weights(network))
-    point = start / unit * (unit.mean() / np.abs(start / unit).mean()) * 10
-    least = -np.inf if allow_negative and dense else 0.0 if dense else 1e-4 * point.mean()
-    best_kappa, best_weights, bound = math.inf, start, 1.0
-    duals: dict[str, DualPoint] = {}
-    best_estimate = 0.0
-
-    def objective(x: np.ndarray, sharpness: int) -> tuple[float, np.ndarray]:
-        nonlocal best_kappa, best_weights, best_estimate
-        if deadline.passed():
-            raise TimeoutError
-        result = smoothing(x * unit, sharpness)
-        # The gradient is the dual point's infeasibility, and swings from step to step, so keep the most promising.
-        infeasibility = np.abs(result.gradient).sum() if allow_negative else -result.gradient.clip(max=0).sum()
-        estimate = (result.dual.low**2).sum() / ((result.dual.high**2).sum() + infeasibility / 2)
-        duals["last"] = result.dual
-        if dense and estimate > best_estimate and result.kappa < math.inf:
-            best_estimate, duals["best"] = estimate, result.dual
-        if result.kappa < best_kappa:
-            best_kappa, best_weights = result.kappa, x * unit
-            progress(f"κ is about {best_kappa:.6g}, and cannot go below {text_down(bound)}")
-        return result.value, result.gradient * unit
-
-    try:
-        for sharpness, iterations in smoothing.stages:
-            before = best_kappa
-            options = {"maxiter": iterations, "maxcor": 40, "ftol": 1e-13, "gtol": 1e-10}
-            with one_thread(), warnings.catch_warnings(), contextlib.suppress(TimeoutError):
-                warnings.simplefilter("ignore")  # an inexact eigenpair only makes a step less good
-                point = minimize(
-                    objective, point, (sharpness,), "L-BFGS-B", jac=True, bounds=Bounds(least), options=options
-                ).x
-            bound = max([bound, *(kappa_lower_bound(dual, tails, heads, allow_negative) for dual in duals.values())])
-            # Each stage gains about a quarter of what the one before did, so a small gain means that little is left.
-            settled = best_kappa < before <= best_kappa * (1 + 2 * _GOOD_ENOUGH) and best_kappa <= 1.008 * bound
-            if deadline.cut_short or settled or best_kappa <= bound * (1 + _GOOD_ENOUGH):
-                break
-    except KeyboardInterrupt:
-        deadline.interrupt()
-    return best_weights, bound

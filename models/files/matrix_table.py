@@ -5,12 +5,13 @@ from itertools import islice
 
 import numpy as np
 
-from memcon.models.errors import MemconError, quoted
+from memcon.models.errors import LimitError, MemconError, quoted
 from memcon.models.files.numbers import is_number, parse_numbers
 from memcon.models.files.options import ReadOptions
 from memcon.models.files.table import Row, Table, node_name, series_prefix
 from memcon.models.links import Links, matrix_links
 
+MAX_DENSE_NODES = 10_000
 _EMPTY = ("", "-", "–")
 _SUMMARIES = ("", "id", "index", "node", "total", "sum", "degree")
 _TRUTH = {"TRUE": "1", "FALSE": "0"}
@@ -34,6 +35,10 @@ def find_square(table: Table) -> Square | None:
     rows = list(islice(table.rows(), widest + _TITLE_ROWS + 3))
     if len(rows) > widest + _TITLE_ROWS + 2:
         return None
+    if min(widest, len(rows)) > MAX_DENSE_NODES + _TITLE_ROWS:
+        raise LimitError(
+            f"A matrix table may have {MAX_DENSE_NODES:,} nodes. Save it as an edge list or Matrix Market."
+        )
     for start in range(min(_TITLE_ROWS, len(rows) - 1)):
         if square := _square_from(rows[start:]):
             return square

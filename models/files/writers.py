@@ -14,6 +14,7 @@ import numpy as np
 from memcon.models.errors import LimitError, MemconError, quoted
 from memcon.models.files.arrays import NAMES_VARIABLE
 from memcon.models.files.matrix_market import NAMES_COMMENT
+from memcon.models.files.matrix_table import MAX_DENSE_NODES
 from memcon.models.files.numbers import is_number
 from memcon.models.files.options import ReadOptions
 from memcon.models.files.pajek import NAMED_BY_LABEL
@@ -21,8 +22,6 @@ from memcon.models.files.reading import extension, parse_network
 from memcon.models.network import Network
 from memcon.models.sources import as_network, reordered
 from memcon.models.storage import FilePath, write_atomically
-
-MAX_DENSE_NODES = 10_000
 
 
 def write_network(network: Any, path: FilePath) -> None:

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from memcon import MemconError, optimal_weights, read_network
-from memcon.design import weights
+from memcon.design import weights_first_order
 from memcon.design.weights_dual import DualPoint, kappa_lower_bound
 from memcon.design.weights_sdp import solve_sdp
 from memcon.design.weights_smoothing import DenseSmoothing, SparseSmoothing
@@ -85,7 +85,7 @@ def test_gradients_match_differences(smoothing):
 @pytest.mark.parametrize("factorise", [True, False])
 def test_the_sparse_method_comes_close_to_the_dense_one(monkeypatch, factorise):
     best = optimal_weights("karate").kappa
-    monkeypatch.setattr(weights, "DENSE_NODES", 0)
+    monkeypatch.setattr(weights_first_order, "DENSE_NODES", 0)
     monkeypatch.setattr(SparseSmoothing, "stages", ((8, 30), (48, 40)))
     monkeypatch.setattr("memcon.design.weights_smoothing.affordable", lambda _: factorise)
     found = optimal_weights("karate")
@@ -114,7 +114,7 @@ def test_ctrl_c_between_stages_keeps_the_best_so_far(monkeypatch):
     def interrupted(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(weights, "kappa_lower_bound", interrupted)
+    monkeypatch.setattr(weights_first_order, "kappa_lower_bound", interrupted)
     found = optimal_weights("karate")
     assert not found.finished and found.kappa < 27
 

@@ -191,9 +191,10 @@ def huge_npy():
         "graph [ " + "a [ " * 100_000,
         "<graphml>" + "<a>" * 100_000,
         huge_npy(),
+        "".join(f",n{i}" for i in range(50_000)) + "".join(f"\nn{i},1" for i in range(50_000)),
         saved(np.savez, format=b"coo", shape=(10**11, 10**11), data=[1.0], row=[0], col=[1]),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_sizes_past_the_limits_are_refused_before_allocating(read, content):
     with pytest.raises(LimitError):
