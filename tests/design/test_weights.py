@@ -12,6 +12,7 @@ from memcon.models.sources import as_network
 
 from oracles import edges, gamma_star, nonzero_eigenvalues, public_network, random_graph
 
+# From Boyd, "Convex optimization of graph Laplacian eigenvalues" (ICM 2006).
 BOYD = edges("1-2 2-3 3-4 1-5 2-8 2-4 5-6 5-7 3-7 4-8 6-7 7-8 2-7")
 
 
