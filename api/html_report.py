@@ -36,12 +36,12 @@ def write_report(design: Design, target: Any, path: FilePath, *, rng: Any = 0) -
         raise MemconError("The design's rate does not hold on this target. Give the target that it was made for.")
     panels = _panels(design, resolved, rng)
     rows, remarks = [], []
-    if resolved.network and not resolved.network.directed:
-        comparison = run_comparison(resolved.network, design, design.certificate.tol, rng)
+    if resolved.network and resolved.eigenvalues and not resolved.network.directed:
+        as_read = resolved.eigenvalues.spectrum
+        comparison = run_comparison(resolved.network, as_read, design, design.certificate.tol, rng)
         rows, remarks = statements.comparison_rows(comparison), statements.comparison_remarks(comparison)
-        panels["Each scheme's error on the network as it was read, from the same random values."] = lambda ax: (
-            plots.comparison(comparison, ax=ax)
-        )
+        caption = "Each scheme's error on the network as it was read, from the same random values."
+        panels[caption] = lambda ax: plots.comparison(comparison, ax=ax)
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, finalize=_as_text
     )

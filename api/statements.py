@@ -70,7 +70,7 @@ def design_sections(design: Design, target: Target) -> Sections:
     sections["Guaranteed"].insert(1, _optimality(design))
     if not certificate.switching and design.spectrum.normal:
         sections["Guaranteed" if design.survives_switching else "Not guaranteed"].append(_switching_outlook(design))
-    return sections | {"Advice": _advice(design, target)}
+    return sections | {"Advice": design_advice(design, target)}
 
 
 def certificate_sections(certificate: Certificate, target: Target) -> Sections:
@@ -241,7 +241,7 @@ def _switching_outlook(design: Design) -> str:
     return "The rate is not proven to survive switching, where the graph changes at every step. Use --switching."
 
 
-def _advice(design: Design, target: Target) -> list[str]:
+def design_advice(design: Design, target: Target) -> list[str]:
     asked, used, advice = design.protocol.memory, design.protocol.trimmed().memory, []
     if not design.certificate.converges:
         advice.append(

@@ -16,7 +16,7 @@ from memcon.models.protocol import checked_memory
 from memcon.models.results import Result, checked_rng
 from memcon.models.schemes import Scheme
 from memcon.models.simulation import simulate
-from memcon.models.sources import as_network
+from memcon.models.spectrum import Spectrum
 from memcon.robust.eigenvalues import enclose_eigenvalues
 from memcon.robust.rate import rate_bounds
 from memcon.robust.targets import as_target
@@ -104,16 +104,14 @@ def compare(
     target = as_target(network, weight=weight, rng=rng)
     if target.network is None or target.network.directed:
         raise MemconError("The rival schemes are defined on one undirected network. Give one, or use --undirected.")
-    return run_comparison(
-        target, Designer(target, memory, tol=tol, rng=rng).rootopt() if memory > 1 else None, tol, rng
-    )
+    deep = Designer(target, memory, tol=tol, rng=rng).rootopt() if memory > 1 else None
+    return run_comparison(target.network, target.spectrum, deep, tol, rng)
 
 
-def run_comparison(network: Any, design: Design | None, tol: float, rng: Any) -> Comparison:
-    """The comparison on an undirected network. `design` joins it unless it is the one-tap optimum over again."""
-    target = as_target(network, rng=rng)
-    graph, lo, hi = as_network(target.network), target.spectrum.lo, target.spectrum.hi
-    rho, one_tap = _metropolis_modulus(graph, rng), Designer(target).rootopt()
+def run_comparison(graph: Network, spectrum: Spectrum, design: Design | None, tol: float, rng: Any) -> Comparison:
+    """The comparison on an undirected network with this spectrum. `design` joins unless it is the one-tap optimum."""
+    lo, hi = spectrum.lo, spectrum.hi
+    rho, one_tap = _metropolis_modulus(graph, rng), Designer(spectrum).rootopt()
     field = [
         schemes.best_constant(lo, hi),
         schemes.graph_filter(lo, hi),
@@ -124,7 +122,7 @@ def run_comparison(network: Any, design: Design | None, tol: float, rng: Any) ->
         schemes.chebyshev(lo, hi),
     ]
     if design and design.protocol != one_tap.protocol:
-        depth, rate = design.protocol.memory, rate_bounds(design.protocol, target.spectrum).high
+        depth, rate = design.protocol.memory, rate_bounds(design.protocol, spectrum).high
         field.append(
             schemes.protocol_scheme(design.protocol, "deep" if depth > 1 else "design", f"memcon, depth {depth}", rate)
         )
@@ -134,7 +132,7 @@ def run_comparison(network: Any, design: Design | None, tol: float, rng: Any) ->
     for scheme in field:
         progress(f"simulating {scheme.name}")
         run = simulate(scheme, graph, x0, tol=tol, max_steps=most if scheme.rate < 1 else 200)
-        proven = scheme.name in OURS and target.spectrum.basis == "proven"
+        proven = scheme.name in OURS and spectrum.basis == "proven"
         contenders.append(Contender(scheme, run.steps if run.converged else None, run.errors, proven))
     return Comparison(tuple(contenders), tol)
 

@@ -11,13 +11,13 @@ from memcon.design.weights_dual import kappa_lower_bound
 from memcon.design.weights_first_order import first_order_weights
 from memcon.design.weights_sdp import solve_sdp
 from memcon.models.errors import MemconError, quoted
-from memcon.models.exact import rational, round_up, text_down, text_up
+from memcon.models.exact import text_down, text_up
 from memcon.models.network import Network
 from memcon.models.progress import Deadline
 from memcon.models.results import Result, checked_rng
 from memcon.models.schemes import metropolis_weights
 from memcon.models.sources import as_network
-from memcon.models.spectrum import Spectrum
+from memcon.models.spectrum import Spectrum, kappa_up
 from memcon.robust.eigenvalues import enclose_eigenvalues
 from memcon.robust.rate import rate_bounds
 
@@ -144,7 +144,7 @@ class _Weighting:
 
     @property
     def kappa(self) -> float:
-        return round_up(rational(self.spectrum.hi) / rational(self.spectrum.lo)) if self.spectrum else math.inf
+        return kappa_up(self.spectrum) if self.spectrum else math.inf
 
     def rescaled(self, network: Network, rng: Any) -> "_Weighting":
         return (

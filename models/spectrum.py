@@ -10,6 +10,7 @@ from typing import Literal
 import numpy as np
 
 from memcon.models.errors import LimitError, MemconError, expect, finite_number, quoted
+from memcon.models.exact import rational, round_up
 
 Band = tuple[float, float]
 Basis = Literal["given", "proven", "probable"]
@@ -133,6 +134,11 @@ class Spectrum:
     def __repr__(self) -> str:
         shown = list(self.bands) if len(self.bands) <= 4 else f"{len(self.bands)} bands in [{self.lo}, {self.hi}]"
         return f"Spectrum({shown}, basis={self.basis!r})"
+
+
+def kappa_up(spectrum: Spectrum) -> float:
+    """κ rounded up, for where it is stated as a bound."""
+    return round_up(rational(spectrum.hi) / rational(spectrum.lo))
 
 
 def coarsen(intervals: np.ndarray, most: int = 2000) -> tuple[Band, ...]:

@@ -85,13 +85,10 @@ def design(**flags: Any) -> None:
         note(f"Wrote {flags['output']}.")
 
     if flags["as_json"]:
-        keys = ("memory", "rate", "lower_bound", "steps", "optimality")
-        sweep = (
-            [{key: fields[key] for key in keys} for fields in map(Design.to_dict, designs)] if flags["sweep"] else None
-        )
-        say_json(result.to_dict() | ({"sweep": sweep} if sweep else {}))
-        sections = statements.design_sections(result, target)
-        for remark in (*target.caveats, *sections["Advice"]):
+        keys = ("rate", "lower_bound", "steps", "optimality")
+        sweep = [{"memory": each.protocol.memory} | {key: getattr(each, key) for key in keys} for each in designs]
+        say_json(result.to_dict() | ({"sweep": sweep} if flags["sweep"] else {}))
+        for remark in (*target.caveats, *statements.design_advice(result, target)):
             note(remark)
     else:
         _say_design(result, target)

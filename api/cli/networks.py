@@ -10,7 +10,8 @@ import memcon
 from memcon import statements
 from memcon.cli import options
 from memcon.cli.terminal import note, say, say_json, say_table, say_wrapped
-from memcon.models.exact import rational, round_up, text_down, text_up
+from memcon.models.exact import text_down, text_up
+from memcon.models.spectrum import kappa_up
 
 if TYPE_CHECKING:
     from memcon.design.weights import Weights
@@ -37,13 +38,12 @@ def spectrum(**flags: Any) -> None:
     if flags["as_json"]:
         say_json(found.to_dict())
         return
-    kappa = round_up(rational(found.spectrum.hi) / rational(found.spectrum.lo))
     say(f"Laplacian eigenvalues of {network.name}")
     say_table(
         [
             ["λ2", f"in {found.headline()['lambda_2']}"],
             ["λN", f"in {found.headline()['lambda_n']}"],
-            ["κ", f"at most {text_up(kappa, 7)}"],
+            ["κ", f"at most {text_up(kappa_up(found.spectrum), 7)}"],
         ]
     )
     say("", _BASIS[found.basis])

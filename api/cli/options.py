@@ -10,6 +10,7 @@ import click
 
 import memcon
 from memcon.cli.terminal import note
+from memcon.figure_files import Panel, picture_format, save_picture
 from memcon.models.errors import MemconError, finite_number
 from memcon.models.files.options import FORMATS
 from memcon.models.protocol import MAX_MEMORY
@@ -143,8 +144,6 @@ def target_from(sources: list[Any], flags: Flags) -> Target:
 def check_outputs(flags: Flags) -> None:
     """Before any work: each output can be written, and none would overwrite an input or another output."""
     if flags.get("plot") is not None:
-        from memcon.figure_files import picture_format
-
         picture_format(flags["plot"])
     inputs = [*flags.get("networks", ()), flags.get("network"), flags.get("protocol"), flags.get("values")]
     taken = {os.path.realpath(path) for path in inputs if path}
@@ -164,16 +163,14 @@ def check_outputs(flags: Flags) -> None:
         taken.add(real)
 
 
-def plot(flags: Flags, *panels: Callable[[Any], Any]) -> None:
+def plot(flags: Flags, *panels: Panel) -> None:
     """Draw the panels side by side, if --plot was given."""
     if flags["plot"] is not None:
-        from memcon.figure_files import save_picture
-
         save_picture(flags["plot"], *panels)
         note(f"Wrote {flags['plot']}.")
 
 
-def certificate_panels(certificate: Certificate) -> list[Callable[[Any], Any]]:
+def certificate_panels(certificate: Certificate) -> list[Panel]:
     protocol, spectrum = certificate.protocol, certificate.spectrum
     return [
         lambda ax: memcon.plots.rate_curve(protocol, spectrum, ax=ax),
