@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 # A strict editable install, which mypy needs, links each file; so a folder that gains a file is installed again.
-SOURCE_FOLDERS := api api/cli api/plots models models/files robust design
+SOURCE_FOLDERS := $(shell find api models robust design -type d -not -name __pycache__)
 INSTALL := PYTHONWARNINGS=ignore $(BIN)/python -m pip install --quiet --config-settings editable_mode=strict --editable
 
 .PHONY: demo test lint bench

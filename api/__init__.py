@@ -13,20 +13,20 @@ if TYPE_CHECKING:
     from memcon.design.comparison import compare
     from memcon.design.designer import Designer
     from memcon.design.result import Design
-    from memcon.design.weights import optimal_weights
-    from memcon.html_report import write_report
-    from memcon.models.errors import MemconError
-    from memcon.models.files.writers import write_network
-    from memcon.models.leaders import consensus_weights
-    from memcon.models.network import Network
+    from memcon.design.weights.optimal import optimal_weights
+    from memcon.models.formats.writers import write_network
+    from memcon.models.networks.leaders import consensus_weights
+    from memcon.models.networks.network import Network
+    from memcon.models.networks.sources import read_network
     from memcon.models.protocol import Protocol
     from memcon.models.simulation import simulate
-    from memcon.models.sources import read_network
     from memcon.models.spectrum import Spectrum
+    from memcon.models.support.errors import MemconError
+    from memcon.report.page import write_report
     from memcon.robust.certificate import Certificate, certify
-    from memcon.robust.eigenvalues import enclose_eigenvalues
-    from memcon.robust.margin import gain_range, optimal_gain_margin
-    from memcon.robust.noise import noise_amplification
+    from memcon.robust.classical.margin import gain_range, optimal_gain_margin
+    from memcon.robust.eigenvalues.enclosure import enclose_eigenvalues
+    from memcon.robust.rates.noise import noise_amplification
     from memcon.robust.targets import GraphFamily, spectrum_of
 
 __all__ = [
@@ -59,20 +59,20 @@ _HOMES = {
     "design.comparison": ["compare"],
     "design.designer": ["Designer"],
     "design.result": ["Design"],
-    "design.weights": ["optimal_weights"],
-    "html_report": ["write_report"],
-    "models.errors": ["MemconError"],
-    "models.files.writers": ["write_network"],
-    "models.leaders": ["consensus_weights"],
-    "models.network": ["Network"],
+    "design.weights.optimal": ["optimal_weights"],
+    "report.page": ["write_report"],
+    "models.support.errors": ["MemconError"],
+    "models.formats.writers": ["write_network"],
+    "models.networks.leaders": ["consensus_weights"],
+    "models.networks.network": ["Network"],
     "models.protocol": ["Protocol"],
     "models.simulation": ["simulate"],
-    "models.sources": ["read_network"],
+    "models.networks.sources": ["read_network"],
     "models.spectrum": ["Spectrum"],
     "robust.certificate": ["Certificate", "certify"],
-    "robust.eigenvalues": ["enclose_eigenvalues"],
-    "robust.margin": ["gain_range", "optimal_gain_margin"],
-    "robust.noise": ["noise_amplification"],
+    "robust.eigenvalues.enclosure": ["enclose_eigenvalues"],
+    "robust.classical.margin": ["gain_range", "optimal_gain_margin"],
+    "robust.rates.noise": ["noise_amplification"],
     "robust.targets": ["GraphFamily", "spectrum_of"],
 }
 

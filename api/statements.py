@@ -5,17 +5,17 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from memcon.design.result import Design
-from memcon.models.errors import counted, quoted
-from memcon.models.exact import full, rational, round_down, text_down, text_up
 from memcon.models.protocol import Protocol
 from memcon.models.spectrum import Spectrum
+from memcon.models.support.errors import counted, quoted
+from memcon.models.support.exact import full, rational, round_down, text_down, text_up
 from memcon.robust.certificate import Certificate
-from memcon.robust.switching import Switching
 from memcon.robust.targets import Target
+from memcon.robust.uncertainty.switching import Switching
 
 if TYPE_CHECKING:
     from memcon.design.comparison import Comparison
-    from memcon.models.network import Network
+    from memcon.models.networks.network import Network
 
 Rows = list[list[str]]
 Sections = dict[str, list[str]]
@@ -165,7 +165,7 @@ def comparison_remarks(comparison: Comparison) -> list[str]:
 
 
 def weighted_mean(network: Network) -> str:
-    from memcon.models.leaders import consensus_weights
+    from memcon.models.networks.leaders import consensus_weights
 
     shares = consensus_weights(network)
     if shares.max() - shares.min() <= 1e-12 * shares.max():

@@ -8,17 +8,17 @@ import numpy as np
 from memcon.design.designer import Designer
 from memcon.design.result import Design
 from memcon.models import schemes
-from memcon.models.errors import MemconError, tolerance
-from memcon.models.exact import text_up
-from memcon.models.network import Network
-from memcon.models.progress import progress
+from memcon.models.networks.network import Network
 from memcon.models.protocol import checked_memory
-from memcon.models.results import Result, checked_rng
 from memcon.models.schemes import Scheme
 from memcon.models.simulation import simulate
 from memcon.models.spectrum import Spectrum
-from memcon.robust.eigenvalues import enclose_eigenvalues
-from memcon.robust.rate import rate_bounds
+from memcon.models.support.errors import MemconError, tolerance
+from memcon.models.support.exact import text_up
+from memcon.models.support.progress import progress
+from memcon.models.support.results import Result, checked_rng
+from memcon.robust.eigenvalues.enclosure import enclose_eigenvalues
+from memcon.robust.rates.exact import rate_bounds
 from memcon.robust.targets import as_target
 
 OURS = ("optmem", "deep", "design")

@@ -4,21 +4,22 @@ from typing import Any
 
 import numpy as np
 
-from memcon.design.closed_form import closed_form_protocol
-from memcon.design.convex import convex_design
-from memcon.design.gain_margin_route import gain_margin_design
-from memcon.design.global_search import global_design
-from memcon.design.lower_bounds import lower_bound, theorem_bound
-from memcon.design.number_formats import NumberFormat, number_format
+from memcon.design.bounds.best import lower_bound
+from memcon.design.protocols.closed_form import closed_form_protocol
+from memcon.design.protocols.convex import convex_design
+from memcon.design.protocols.gain_margin import gain_margin_design
+from memcon.design.protocols.global_search import global_design
+from memcon.design.protocols.number_formats import NumberFormat, number_format
+from memcon.design.protocols.rounding import best_rounding
+from memcon.design.protocols.search import Candidate, search_depth
 from memcon.design.result import Design
-from memcon.design.rounding import best_rounding
-from memcon.design.search import Candidate, search_depth
-from memcon.models.errors import MemconError, quoted, tolerance
-from memcon.models.progress import Deadline
 from memcon.models.protocol import checked_memory
-from memcon.models.results import checked_rng
 from memcon.models.spectrum import Spectrum
+from memcon.models.support.errors import MemconError, quoted, tolerance
+from memcon.models.support.progress import Deadline
+from memcon.models.support.results import checked_rng
 from memcon.robust.certificate import certify
+from memcon.robust.floors.theorems import theorem_bound
 from memcon.robust.targets import as_target
 
 METHODS = ("auto", "closed-form", "convex", "gain-margin", "evolution", "annealing")

@@ -8,20 +8,20 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from memcon.design.closed_form import one_tap_protocol, plain_protocol
-from memcon.design.lower_bounds import confirms_bound, lower_bound
-from memcon.models.design_file import FORMAT, read_design_file, write_design_file
-from memcon.models.errors import MemconError
-from memcon.models.exact import rational, round_up, text_down, text_up
-from memcon.models.progress import Deadline
+from memcon.design.bounds.best import confirms_bound, lower_bound
+from memcon.design.protocols.closed_form import one_tap_protocol, plain_protocol
+from memcon.models.formats.design_file import FORMAT, read_design_file, write_design_file
 from memcon.models.protocol import Protocol
-from memcon.models.results import Result, finite_or_none
 from memcon.models.spectrum import Spectrum
-from memcon.models.storage import FilePath
+from memcon.models.support.errors import MemconError
+from memcon.models.support.exact import rational, round_up, text_down, text_up
+from memcon.models.support.progress import Deadline
+from memcon.models.support.results import Result, finite_or_none
+from memcon.models.support.storage import FilePath
 from memcon.robust.certificate import Certificate, certify
-from memcon.robust.rate import rate_bounds
-from memcon.robust.switching import slowest_sequence
-from memcon.robust.weight_error import with_weight_error
+from memcon.robust.rates.exact import rate_bounds
+from memcon.robust.uncertainty.switching import slowest_sequence
+from memcon.robust.uncertainty.weight_error import with_weight_error
 
 
 @dataclass(frozen=True, repr=False)

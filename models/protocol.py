@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from flint import fmpq, fmpq_poly
 
-from memcon.models.design_file import read_design_file, write_design_file
-from memcon.models.errors import LimitError, MemconError, finite_number, quoted, whole_number
-from memcon.models.exact import nearest, rational
-from memcon.models.storage import FilePath
+from memcon.models.formats.design_file import read_design_file, write_design_file
+from memcon.models.support.errors import LimitError, MemconError, finite_number, quoted, whole_number
+from memcon.models.support.exact import nearest, rational
+from memcon.models.support.storage import FilePath
 
 if TYPE_CHECKING:
     import control
@@ -102,7 +102,7 @@ class Protocol:
 
     def companion(self, network: Any, *, weight: str | None = "weight") -> np.ndarray:
         """The dense matrix Φ that advances the stacked state [x(k), …, x(k−M)]."""
-        from memcon.models.sources import as_network
+        from memcon.models.networks.sources import as_network
 
         laplacian = as_network(network, weight=weight).laplacian()
         nodes = laplacian.shape[0]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from memcon.models.network import Network
+from memcon.models.networks.network import Network
 from memcon.models.protocol import Protocol
 
 Step = tuple[tuple[float, ...], tuple[float, ...]]

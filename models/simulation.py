@@ -10,16 +10,16 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.linalg.blas import daxpy
 
-from memcon.models.errors import LimitError, MemconError, expect, finite_number, tolerance, whole_number
-from memcon.models.files.options import ReadOptions
-from memcon.models.files.values import in_node_order, read_values
-from memcon.models.leaders import consensus_weights
-from memcon.models.network import Network
-from memcon.models.progress import progress
+from memcon.models.formats.options import ReadOptions
+from memcon.models.formats.values import in_node_order, read_values
+from memcon.models.networks.leaders import consensus_weights
+from memcon.models.networks.network import Network
+from memcon.models.networks.sources import as_network, reordered
 from memcon.models.protocol import Protocol
-from memcon.models.results import Result, checked_rng, one_thread
 from memcon.models.schemes import Scheme, metropolis_weights, protocol_scheme
-from memcon.models.sources import as_network, reordered
+from memcon.models.support.errors import LimitError, MemconError, expect, finite_number, tolerance, whole_number
+from memcon.models.support.progress import progress
+from memcon.models.support.results import Result, checked_rng, one_thread
 
 DIVERGED = 1e15
 """An error this many times the first one has lost every digit of the average."""

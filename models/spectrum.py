@@ -9,8 +9,8 @@ from typing import Literal
 
 import numpy as np
 
-from memcon.models.errors import LimitError, MemconError, expect, finite_number, quoted
-from memcon.models.exact import rational, round_up
+from memcon.models.support.errors import LimitError, MemconError, expect, finite_number, quoted
+from memcon.models.support.exact import rational, round_up
 
 Band = tuple[float, float]
 Basis = Literal["given", "proven", "probable"]

@@ -1,5 +1,5 @@
 """What can be guaranteed. The stability tests for use by hand are public here; the rest is reached through `memcon`."""
 
-from memcon.robust.stability import bilinear, corner_test, jury_table, kharitonov, routh_table
+from memcon.robust.classical.stability import bilinear, corner_test, jury_table, kharitonov, routh_table
 
 __all__ = ["bilinear", "corner_test", "jury_table", "kharitonov", "routh_table"]

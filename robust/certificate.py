@@ -5,17 +5,17 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from memcon.models.errors import expect, finite_number, tolerance
-from memcon.models.exact import rational, round_down, round_up, text_down, text_up
 from memcon.models.protocol import Protocol
-from memcon.models.results import Result, finite_or_none
 from memcon.models.spectrum import Spectrum
-from memcon.robust.gain_range import range_around, stable_gains
-from memcon.robust.noise import worst_mode_variance
-from memcon.robust.rate import attained_rate, rate_bounds
-from memcon.robust.switching import Switching, switching_bounds
+from memcon.models.support.errors import expect, finite_number, tolerance
+from memcon.models.support.exact import rational, round_down, round_up, text_down, text_up
+from memcon.models.support.results import Result, finite_or_none
+from memcon.robust.rates.exact import attained_rate, rate_bounds
+from memcon.robust.rates.gain_range import range_around, stable_gains
+from memcon.robust.rates.noise import worst_mode_variance
+from memcon.robust.rates.transient import steps_and_peak
 from memcon.robust.targets import as_target
-from memcon.robust.transient import steps_and_peak
+from memcon.robust.uncertainty.switching import Switching, switching_bounds
 
 
 @dataclass(frozen=True, repr=False)

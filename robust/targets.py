@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from memcon.models.errors import MemconError, counted, finite_number, whole_number
-from memcon.models.exact import full, rational, round_down
 from memcon.models.spectrum import Spectrum
-from memcon.robust.weight_error import with_weight_error
+from memcon.models.support.errors import MemconError, counted, finite_number, whole_number
+from memcon.models.support.exact import full, rational, round_down
+from memcon.robust.uncertainty.weight_error import with_weight_error
 
 if TYPE_CHECKING:
-    from memcon.models.network import Network
-    from memcon.robust.eigenvalues import Eigenvalues
+    from memcon.models.networks.network import Network
+    from memcon.robust.eigenvalues.enclosure import Eigenvalues
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class GraphFamily:
 
     def spectrum(self, link_failures: int = 0) -> Spectrum:
         """λN ≤ min(N, 2·degree); λ2 ≥ 2 − 2cos(π/N) (Fiedler, 1973) and λ2 ≥ 4/(N·diameter) (McKay, in Mohar, 1991)."""
-        from memcon.robust.graph_bounds import path_connectivity
+        from memcon.robust.eigenvalues.graph_bounds import path_connectivity
 
         least = path_connectivity(int(self.nodes))
         if self.diameter is not None:
@@ -124,9 +124,9 @@ def _part(source: Any, weight: str | None, link_failures: int, rng: Any) -> Targ
         return Target(source, _described(source), wide)
 
     # Only networks need scipy, which takes longer to import than a design on a band takes to make.
-    from memcon.models.sources import as_network
-    from memcon.robust.eigenvalues import enclose_eigenvalues
-    from memcon.robust.link_failures import spectrum_with_failures
+    from memcon.models.networks.sources import as_network
+    from memcon.robust.eigenvalues.enclosure import enclose_eigenvalues
+    from memcon.robust.uncertainty.link_failures import spectrum_with_failures
 
     network = as_network(source, weight=weight)
     eigenvalues = enclose_eigenvalues(network, rng=rng)

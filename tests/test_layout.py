@@ -1,6 +1,7 @@
 import ast
 import subprocess
 import sys
+from collections import Counter
 
 import pytest
 
@@ -33,16 +34,47 @@ def test_imports_point_one_way(folder):
 
 
 def test_the_import_check_sees_each_way_of_importing():
-    source = "import memcon\ndef f():\n    from memcon import design\n    import memcon.robust.rate"
+    source = "import memcon\ndef f():\n    from memcon import design\n    import memcon.robust.rates.exact"
     assert layers(source) == {"api", "design", "robust"}
 
 
-@pytest.mark.parametrize(
-    "checker", ["robust/disc.py", "robust/rate.py", "design/weights_dual.py", "design/branch_bound.py"]
-)
+def module_path(name):
+    """The file that a dotted name comes from."""
+    parts = name.split(".")[1:]
+    return next(path for end in (None, -1) if (path := ROOT.joinpath(*parts[:end]).with_suffix(".py")).exists())
+
+
+def libraries_behind(path):
+    """What a file imports from outside memcon, itself or through other files of `robust`."""
+    libraries = set()
+    for name in imported_names(path.read_text(encoding="utf-8")):
+        libraries |= libraries_behind(module_path(name)) if name.startswith("memcon.robust") else {name.split(".")[0]}
+    return libraries
+
+
+CHECKERS = [ROOT / "robust/rates/disc.py", ROOT / "robust/rates/exact.py", *sorted(ROOT.glob("robust/floors/*.py"))]
+
+
+@pytest.mark.parametrize("checker", CHECKERS, ids=lambda path: path.name)
 def test_checkers_import_no_optimiser(checker):
-    names = imported_names((ROOT / checker).read_text(encoding="utf-8"))
-    assert not {name.split(".")[0] for name in names} & {"scipy", "cvxpy"}
+    assert libraries_behind(checker) - sys.stdlib_module_names <= {"flint", "numpy", "memcon"}
+
+
+def test_an_optimiser_behind_another_module_would_be_noticed():
+    assert "cvxpy" in libraries_behind(ROOT / "robust/certificate.py")
+
+
+SOURCES = [path for folder in ("api", *MAY_IMPORT) for path in (ROOT / folder).rglob("*.py")]
+
+
+def test_folders_and_files_stay_small():
+    assert max(Counter(path.parent for path in SOURCES if path.parent.parent == ROOT).values()) <= 8
+    assert [path for path in SOURCES if len(path.read_text(encoding="utf-8").splitlines()) > 350] == []
+
+
+def test_every_folder_is_a_package_that_says_what_belongs_there():
+    for folder in {path.parent for path in SOURCES}:
+        assert ast.get_docstring(ast.parse((folder / "__init__.py").read_text(encoding="utf-8"))), folder
 
 
 def test_every_public_name_loads_and_is_documented():

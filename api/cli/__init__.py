@@ -11,7 +11,7 @@ from memcon.cli.margin import margin
 from memcon.cli.networks import spectrum, weights
 from memcon.cli.running import compare, simulate
 from memcon.cli.terminal import note, prepare_streams, progress_shown
-from memcon.models.errors import MemconError
+from memcon.models.support.errors import MemconError
 
 BAD_INPUT, INTERRUPTED = 2, 130
 

@@ -12,10 +12,10 @@ from memcon.cli import options
 from memcon.cli.options import Flags
 from memcon.cli.terminal import note, say, say_json, say_sections, say_table, say_wrapped
 from memcon.design.result import claims_hold, saved_spectrum
-from memcon.models.design_file import read_design_file
-from memcon.models.errors import MemconError, finite_number
-from memcon.models.exact import full
+from memcon.models.formats.design_file import read_design_file
 from memcon.models.protocol import Protocol
+from memcon.models.support.errors import MemconError, finite_number
+from memcon.models.support.exact import full
 
 
 @click.command()

@@ -14,9 +14,9 @@ from memcon.cli.options import Flags
 from memcon.cli.terminal import note, say, say_json, say_sections, say_table, say_wrapped
 from memcon.design.designer import METHODS, Designer
 from memcon.design.result import Design
-from memcon.models.errors import MemconError, counted, tolerance
-from memcon.models.exact import full, text_up
 from memcon.models.protocol import checked_memory
+from memcon.models.support.errors import MemconError, counted, tolerance
+from memcon.models.support.exact import full, text_up
 from memcon.robust.targets import Target
 
 _MOST_LINKS_SHOWN = 30
@@ -139,7 +139,7 @@ def _weighted(sources: list[Any], flags: Flags) -> Any:
             "--optimize-weights designs the weights of one network. Give exactly one, and no other target."
         )
     if flags["weights_output"]:
-        from memcon.models.files.writers import writer_for
+        from memcon.models.formats.writers import writer_for
 
         writer_for(flags["weights_output"])
     limit = {} if flags["time_limit"] is None else {"time_limit": flags["time_limit"]}

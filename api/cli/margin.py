@@ -9,8 +9,8 @@ import click
 import memcon
 from memcon.cli import options
 from memcon.cli.terminal import note, say, say_json, say_table, say_wrapped
-from memcon.models.errors import MemconError, finite_number
-from memcon.models.exact import full
+from memcon.models.support.errors import MemconError, finite_number
+from memcon.models.support.exact import full
 
 
 @click.command()

@@ -10,11 +10,11 @@ import memcon
 from memcon import statements
 from memcon.cli import options
 from memcon.cli.terminal import note, say, say_json, say_table, say_wrapped
-from memcon.models.exact import text_down, text_up
 from memcon.models.spectrum import kappa_up
+from memcon.models.support.exact import text_down, text_up
 
 if TYPE_CHECKING:
-    from memcon.design.weights import Weights
+    from memcon.design.weights.optimal import Weights
 
 _BASIS = {
     "proven": "The enclosures are proven, rounding included.",
@@ -66,7 +66,7 @@ def spectrum(**flags: Any) -> None:
 @options.reading_flags
 def weights(**flags: Any) -> None:
     """Choose the link weights that minimise κ = λN/λ2, and so the one-tap rate."""
-    from memcon.models.files.writers import writer_for
+    from memcon.models.formats.writers import writer_for
     from memcon.plots.graphs import check_drawable
 
     options.check_outputs(flags)

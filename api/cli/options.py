@@ -10,16 +10,16 @@ import click
 
 import memcon
 from memcon.cli.terminal import note
-from memcon.figure_files import Panel, picture_format, save_picture
-from memcon.models.errors import MemconError, finite_number
-from memcon.models.files.options import FORMATS
+from memcon.models.formats.options import FORMATS
 from memcon.models.protocol import MAX_MEMORY
 from memcon.models.spectrum import Spectrum
+from memcon.models.support.errors import MemconError, finite_number
 from memcon.robust.certificate import Certificate
 from memcon.robust.targets import GraphFamily, Target, as_target
 
 if TYPE_CHECKING:
-    from memcon.models.network import Network
+    from memcon.models.networks.network import Network
+    from memcon.plots.files import Panel
 
 Flags = dict[str, Any]
 Decorator = Callable[[Any], Any]
@@ -89,7 +89,7 @@ def numbers(text: str, flag: str) -> list[float]:
 
 def network_from(source: str, flags: Flags) -> Network:
     """Read a network, and say in one line what was read."""
-    from memcon.models.sources import read_network
+    from memcon.models.networks.sources import read_network
 
     if flags["unweighted"] and flags["weight"]:
         raise MemconError("--weight names the weights and --unweighted ignores them. Give one of the two.")
@@ -144,6 +144,8 @@ def target_from(sources: list[Any], flags: Flags) -> Target:
 def check_outputs(flags: Flags) -> None:
     """Before any work: each output can be written, and none would overwrite an input or another output."""
     if flags.get("plot") is not None:
+        from memcon.plots.files import picture_format
+
         picture_format(flags["plot"])
     inputs = [*flags.get("networks", ()), flags.get("network"), flags.get("protocol"), flags.get("values")]
     taken = {os.path.realpath(path) for path in inputs if path}
@@ -166,6 +168,8 @@ def check_outputs(flags: Flags) -> None:
 def plot(flags: Flags, *panels: Panel) -> None:
     """Draw the panels side by side, if --plot was given."""
     if flags["plot"] is not None:
+        from memcon.plots.files import save_picture
+
         save_picture(flags["plot"], *panels)
         note(f"Wrote {flags['plot']}.")
 

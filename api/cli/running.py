@@ -9,8 +9,8 @@ import memcon
 from memcon import statements
 from memcon.cli import options
 from memcon.cli.terminal import note, say, say_json, say_table, say_wrapped
-from memcon.models.errors import counted
-from memcon.models.files.options import ReadOptions
+from memcon.models.formats.options import ReadOptions
+from memcon.models.support.errors import counted
 
 
 @click.command()
@@ -29,7 +29,7 @@ def simulate(**flags: Any) -> None:
 
     Exit 1 if the run diverges or, without noise, does not reach the tolerance.
     """
-    from memcon.models.files.values import read_values
+    from memcon.models.formats.values import read_values
 
     options.check_outputs(flags)
     networks = [options.network_from(source, flags) for source in flags["networks"]]

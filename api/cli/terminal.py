@@ -14,7 +14,7 @@ from typing import Any
 
 import click
 
-from memcon.models.errors import printable
+from memcon.models.support.errors import printable
 from memcon.statements import Rows, Sections
 
 WIDTH = 100

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from memcon.models.errors import LimitError, printable
+from memcon.models.support.errors import LimitError, printable
 from memcon.plots.style import BLACK, BLUE, PALE, VERMILION, Axes, axes, legend_below
 from memcon.robust.targets import spectrum_of
 
@@ -23,7 +23,7 @@ def network(graph: Any, *, weight: str | None = "weight", ax: Axes = None) -> Ax
     """The network, with each link as wide as its weight. A negative weight is dashed, and an unused link dotted."""
     from matplotlib.collections import LineCollection
 
-    from memcon.models.sources import as_network
+    from memcon.models.networks.sources import as_network
 
     graph = as_network(graph, weight=weight)
     check_drawable(graph)

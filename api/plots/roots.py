@@ -4,15 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from memcon.design.closed_form import one_tap_protocol
-from memcon.models.errors import MemconError
-from memcon.models.exact import text_up
+from memcon.design.protocols.closed_form import one_tap_protocol
 from memcon.models.protocol import Protocol
 from memcon.models.spectrum import Spectrum
+from memcon.models.support.errors import MemconError
+from memcon.models.support.exact import text_up
 from memcon.plots.style import BLACK, BLUE, GREY, PALE, VERMILION, Axes, axes, legend_below
 from memcon.robust.certificate import checked_protocol
-from memcon.robust.floating import root_radii, roots
-from memcon.robust.rate import rate_bounds
+from memcon.robust.rates.exact import rate_bounds
+from memcon.robust.rates.floating import root_radii, roots
 from memcon.robust.targets import spectrum_of
 
 _CIRCLE = np.exp(2j * np.pi * np.linspace(0, 1, 361))

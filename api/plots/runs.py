@@ -6,11 +6,11 @@ import numpy as np
 
 from memcon.design.comparison import Comparison
 from memcon.design.result import Design
-from memcon.models.errors import expect
 from memcon.models.simulation import Simulation
+from memcon.models.support.errors import expect
 from memcon.plots.style import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, SKY, VERMILION, Axes, axes, legend_below
 from memcon.robust.certificate import Certificate
-from memcon.robust.transient import error_envelope
+from memcon.robust.rates.transient import error_envelope
 
 _MOST_ENVELOPE_STEPS = 200_000
 _LOOKS = {

@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from memcon import MemconError, Spectrum
-from memcon.models.exact import round_down, round_up, text_down, text_up
 from memcon.models.spectrum import coarsen
+from memcon.models.support.exact import round_down, round_up, text_down, text_up
 
 
 def test_bands_are_sorted_and_merged():

@@ -9,9 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from memcon import Designer, MemconError, Protocol, Spectrum, certify, noise_amplification
-from memcon.robust.disc import in_disc
-from memcon.robust.rate import root_radius
-from memcon.robust.transient import STEPPED
+from memcon.robust.rates.disc import in_disc
+from memcon.robust.rates.exact import root_radius
+from memcon.robust.rates.transient import STEPPED
 
 from oracles import companion, gamma_star, laplacian, precise_radius, random_graph, worst_errors
 

@@ -1,0 +1,97 @@
+"""One self-contained HTML page for a design."""
+
+import base64
+from importlib.resources import files
+from typing import Any
+
+import jinja2
+
+import memcon
+from memcon import plots, statements
+from memcon.design.comparison import run_comparison
+from memcon.design.result import Design
+from memcon.models.simulation import simulate
+from memcon.models.support.errors import MemconError, expect, printable
+from memcon.models.support.exact import full
+from memcon.models.support.storage import FilePath, write_atomically
+from memcon.plots.files import Panel, picture
+from memcon.robust.certificate import certify
+from memcon.robust.targets import Target, as_target
+
+_MOST_DRAWN_NODES = 5000
+_MOST_SIMULATED_STEPS = 20_000
+
+
+def write_report(design: Design, target: Any, path: FilePath, *, rng: Any = 0) -> None:
+    """Write the design, its guarantee in plain words, the plots and the comparison with rival schemes.
+
+    `target` is what the design was made for. A network adds its picture, a simulation and the comparison.
+    """
+    expect(design, Design, "a design, as Designer.rootopt() returns")
+    resolved = as_target(target, rng=rng)
+    if (
+        resolved.spectrum.union(design.spectrum).bands != design.spectrum.bands
+        and certify(design.protocol, resolved).rate > design.rate
+    ):
+        raise MemconError("The design's rate does not hold on this target. Give the target that it was made for.")
+    panels = _panels(design, resolved, rng)
+    rows, remarks = [], []
+    if resolved.network and resolved.eigenvalues and not resolved.network.directed:
+        as_read = resolved.eigenvalues.spectrum
+        comparison = run_comparison(resolved.network, as_read, design, design.certificate.tol, rng)
+        rows, remarks = statements.comparison_rows(comparison), statements.comparison_remarks(comparison)
+        caption = "Each scheme's error on the network as it was read, from the same random values."
+        panels[caption] = lambda ax: plots.comparison(comparison, ax=ax)
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, finalize=_as_text
+    )
+    page = environment.from_string(files(__package__).joinpath("page.html").read_text(encoding="utf-8")).render(
+        title=statements.design_title(design, resolved),
+        network=resolved.network.summary() if resolved.network else None,
+        rule=statements.update_rule(design.protocol),
+        figures=statements.figures({"this design": design.certificate, "plain consensus": design.plain}),
+        sections=statements.design_sections(design, resolved),
+        pictures={caption: base64.b64encode(picture("png", draw)).decode() for caption, draw in panels.items()},
+        comparison=rows,
+        remarks=remarks,
+        command=_check_command(design),
+        version=memcon.__version__,
+    )
+    write_atomically(path, page.encode())
+
+
+def _as_text(value: Any) -> Any:
+    """Escape control characters in everything but the template's own markup. Jinja escapes the rest."""
+    return value if hasattr(value, "__html__") else printable(str(value))
+
+
+def _panels(design: Design, target: Target, rng: Any) -> dict[str, Panel]:
+    """Each plot under its caption."""
+    protocol, spectrum, network = design.protocol, design.spectrum, target.network
+    panels: dict[str, Panel] = {
+        "How fast each mode decays. The certificate covers the marked eigenvalues.": lambda ax: plots.rate_curve(
+            protocol, spectrum, ax=ax
+        ),
+        "On the spectrum, every root stays within the dashed circle.": lambda ax: plots.root_locus(
+            protocol, spectrum, ax=ax
+        ),
+        "The choices with one tap of memory, and the best of them.": lambda ax: plots.stability_region(spectrum, ax=ax),
+    }
+    if network:
+        run = simulate(protocol, network, tol=design.certificate.tol, max_steps=_MOST_SIMULATED_STEPS, rng=rng)
+        panels["A run from random values. The worst case is computed, not proven."] = lambda ax: plots.errors(
+            run, design.certificate, ax=ax
+        )
+        if network.node_count <= _MOST_DRAWN_NODES and network.link_count <= 10 * _MOST_DRAWN_NODES:
+            panels["The network and its weights."] = lambda ax: plots.network(network, ax=ax)
+    elif design.steps is not None:
+        panels["The worst-case error at each step. It is computed, not proven."] = lambda ax: plots.errors(
+            None, design.certificate, ax=ax
+        )
+    return panels
+
+
+def _check_command(design: Design) -> str:
+    bands = " ".join(f"--interval {full(lo)} {full(hi)}" for lo, hi in design.spectrum.bands)
+    switching = " --switching" if design.certificate.switching else ""
+    return f"memcon certify {statements.parameter_flags(design.protocol)} --rate {full(design.rate)}{switching} {bands}"

@@ -1,0 +1,1 @@
+"""Searches for proofs of lower bounds, which `robust.floors` then checks."""

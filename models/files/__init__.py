@@ -1,1 +1,0 @@
-"""Network files: a module for each family of formats. `reading` chooses among them."""

@@ -1,0 +1,1 @@
+"""Files: networks, node values and designs, from bytes to values and back."""

@@ -1,0 +1,1 @@
+"""Formats that hold arrays of numbers: numpy's, MATLAB's and Matrix Market."""

@@ -1,0 +1,89 @@
+"""Matrix Market, with the header faults of published files mended. scipy's reader stops at them."""
+
+import io
+import re
+
+import numpy as np
+import scipy.sparse as sp
+
+from memcon.models.formats.options import ReadOptions
+from memcon.models.networks.links import Links, matrix_links
+from memcon.models.networks.network import check_counts
+from memcon.models.support.errors import MemconError, quoted
+from memcon.models.support.storage import parse_json
+
+NAMES_COMMENT = "% node ids: "
+_SIZES = re.compile(r"[%\s]*(\d{1,30})\s+(\d{1,30})(?:\s+(\d{1,30}))?\s*", re.ASCII)
+
+
+def read_matrix_market(text: str, options: ReadOptions) -> Links:
+    banner = re.search(r"(?i)%+\s*MatrixMarket\s+matrix\s+(coordinate|array)\s+(\w+)[ \t]*([\w-]*)", text[:10_000])
+    if not banner:
+        raise MemconError("It lacks the first line `%%MatrixMarket matrix coordinate real symmetric`. Add one.")
+    layout, field, symmetry = (word.lower() for word in banner.groups())
+    if field not in ("pattern", "real", "double", "integer") or symmetry not in ("", "general", "symmetric"):
+        raise MemconError(f"A {field} {symmetry} matrix is not a network. Give a real one, general or symmetric.")
+    start = re.search(r"(?m)^[ \t]*[^%\s]", text)
+    preamble, body = (text[: start.start()], text[start.start() :]) if start else (text, "")
+    size, count, body, line = _sizes(preamble, body, layout, 2 if field == "pattern" else 3)
+    named = re.search(rf"(?m)^{NAMES_COMMENT}(\[.*\])$", preamble)
+    nodes = [str(name) for name in parse_json(named[1])] if named else range(1, size + 1)
+    if len(nodes) != size or (named and len(set(nodes)) != size):
+        raise MemconError("The comment that lists the node ids does not fit the matrix. Remove it.")
+    entries = _numbers(body, line)
+    mirrored = symmetry == "symmetric"
+    if layout == "array":
+        count = size * (size + 1) // 2 if mirrored else size * size
+        entries = entries.reshape(-1, 1)
+    if len(entries) != count:
+        raise MemconError(
+            f"It declares {count:,} entries and holds {len(entries):,}, so it is damaged. Fetch it again."
+        )
+    if layout == "array":
+        columns, rows = np.triu_indices(size) if mirrored else np.divmod(np.arange(count), size)
+        entries = np.column_stack([rows + 1, columns + 1, entries])
+    ends = entries[:, :2]
+    if entries.shape[1] < 2 + (field != "pattern") or ((ends < 1) | (ends > size) | (ends % 1 != 0)).any():
+        raise MemconError(f"Each entry after line {line - 1} needs a row and a column from 1 to {size}, and its value.")
+    tails, heads = ends.T.astype(np.int32) - 1
+    weights = entries[:, 2] if entries.shape[1] > 2 else np.ones(count)
+    keys = (np.minimum(tails, heads), np.maximum(tails, heads)) if mirrored else (tails, heads)
+    matrix = sp.csr_array((weights, keys), shape=(size, size))
+    if matrix.nnz < count:
+        # Entries repeat, so they are a list of links and the rule for repeats applies.
+        return Links(nodes, tails, heads, weights, directed=not mirrored, triangle=mirrored)
+    return matrix_links(matrix + sp.triu(matrix, 1).T if mirrored else matrix, nodes)
+
+
+def _sizes(preamble: str, body: str, layout: str, entry_width: int) -> tuple[int, int, str, int]:
+    """The matrix's size and entry count, the entries' text, and the line on which that starts."""
+    first, _, rest = body.partition("\n")
+    line = preamble.count("\n") + 1
+    sizes, commented = _SIZES.fullmatch(first), _SIZES.fullmatch(preamble.rstrip().rpartition("\n")[2])
+    if commented and commented[3] and commented[1] == commented[2]:
+        lines = len(re.findall(r"(?m)^[ \t]*\d", body))
+        # Some repositories comment the size line out. It is the real one if it counts the lines that follow.
+        if int(commented[3]) == lines or len(first.split()) == entry_width == 2:
+            sizes, rest, line = commented, body, line - 1
+    if not sizes or (layout == "coordinate") != bool(sizes[3]):
+        raise MemconError(f"Line {line} should give the rows, columns and entries, and has {quoted(first)}. Mend it.")
+    if int(sizes[1]) != int(sizes[2]):
+        raise MemconError(f"The matrix is {sizes[1]}×{sizes[2]}, and a network's is square. Give its adjacency matrix.")
+    check_counts(int(sizes[1]), int(sizes[3] or int(sizes[1]) ** 2) / 2)
+    return int(sizes[1]), int(sizes[3] or 0), rest, line + 1
+
+
+def _numbers(body: str, first_line: int) -> np.ndarray:
+    if not re.search(r"(?m)^[ \t]*[^%\s]", body):
+        return np.empty((0, 3))
+    try:
+        values = np.loadtxt(io.StringIO(body), comments="%", ndmin=2)
+        if np.isfinite(values).all():
+            return values
+    except ValueError:
+        pass
+    rows = [(i, text.partition("%")[0].split()) for i, text in enumerate(body.split("\n"), first_line)]
+    rows = [(i, words) for i, words in rows if words]
+    sound = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?", re.ASCII).fullmatch
+    line, words = next((row for row in rows if len(row[1]) != len(rows[0][1]) or not all(map(sound, row[1]))), rows[0])
+    raise MemconError(f"Line {line} is not a Matrix Market entry: {quoted(' '.join(words))}. Mend or remove it.")

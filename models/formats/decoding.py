@@ -1,0 +1,76 @@
+"""Bytes to text, in whatever encoding and with whatever line ends a file was saved."""
+
+import codecs
+import re
+
+from memcon.models.support.errors import MemconError, quoted
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LEGACY = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp950", "cp949", "cp850")
+_XML_DECLARATION = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
+
+
+def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
+    """The text with Unix line ends, and the name of its code page if that had to be guessed."""
+    guessed = None
+    encoding = encoding or _marked_encoding(data)
+    if encoding is None:
+        known = (
+            name for name in ("utf-8", _declared_encoding(data)) if name and (data.isascii() or _decodes(data, name))
+        )
+        encoding = next(known, None)
+    if encoding is None:
+        encoding = guessed = _legacy_encoding(data)
+    try:
+        text = data.decode(encoding)
+    except LookupError:
+        raise MemconError(f"There is no text encoding called {quoted(encoding)}. Try utf-8 or cp1252.") from None
+    except UnicodeError:
+        raise MemconError(f"The file is not valid {encoding}. Save it as UTF-8, or name its --encoding.") from None
+    text = text.replace("\ufeff", "").rstrip("\x1a\0")
+    if "\0" in text:
+        raise MemconError(
+            "The file holds binary data of a kind that memcon does not read. Export it as CSV or GraphML."
+        )
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), guessed
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # UTF-16 without a mark shows itself by the zero half of each ASCII character.
+    even, odd = data[0:4096:2].count(0), data[1:4096:2].count(0)
+    if max(even, odd) > min(len(data), 4096) / 10 and min(even, odd) < max(even, odd) / 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _declared_encoding(data: bytes) -> str | None:
+    declaration = _XML_DECLARATION.match(data)
+    return declaration[1].decode() if declaration and not re.match(rb"(?i)utf|ucs", declaration[1]) else None
+
+
+def _decodes(data: bytes, encoding: str) -> bool:
+    try:
+        data.decode(encoding)
+    except (UnicodeError, LookupError):
+        return False
+    return True
+
+
+def _legacy_encoding(data: bytes) -> str:
+    """The likeliest code page. A wrong guess misspells names; it does not change which of them are equal."""
+    # Accents that stand alone among ASCII letters are Western text, which is often too short for statistics.
+    if _decodes(data, "cp1252") and not re.search(rb"[\x80-\xff]{3}", data):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(data, cp_isolation=list(_LEGACY)).best()
+    return best.encoding if best and _decodes(data, best.encoding) else "latin-1"

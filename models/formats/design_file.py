@@ -1,0 +1,69 @@
+"""The design file: one JSON object. docs/reference.md lists its keys."""
+
+import json
+import os
+from typing import Any
+
+from memcon.models.formats.decoding import decode
+from memcon.models.support.errors import MemconError, finite_number
+from memcon.models.support.storage import FilePath, parse_json, read_bytes, write_atomically
+
+FORMAT = 1
+
+
+def write_design_file(path: FilePath, fields: dict[str, Any]) -> None:
+    entries = {"format": FORMAT} | fields
+    lines = (f"  {json.dumps(key)}: {json.dumps(value, allow_nan=False)}" for key, value in entries.items())
+    write_atomically(path, ("{\n" + ",\n".join(lines) + "\n}\n").encode())
+
+
+def read_design_file(path: FilePath) -> dict[str, Any]:
+    """The fields of a design file, with their types checked."""
+    data = read_bytes(path)
+    try:
+        fields = parse_json(decode(data)[0])
+        later = isinstance(fields, dict) and type(fields.get("format")) is int and fields["format"] > FORMAT
+        if not later:
+            return _checked(fields)
+    except MemconError as error:
+        raise MemconError(
+            f"{os.fspath(path)!r} is not a sound design file. {error} `memcon design -o FILE` writes one."
+        ) from None
+    raise MemconError(
+        f"{os.fspath(path)!r} has format {fields['format']}, and this memcon reads up to format {FORMAT}. "
+        "Upgrade memcon to open it."
+    )
+
+
+def _checked(fields: Any) -> dict[str, Any]:
+    if not isinstance(fields, dict):
+        raise MemconError("It holds no JSON object.")
+    for key in ("format", "alpha", "theta"):
+        if key not in fields:
+            raise MemconError(f"The key '{key}' is missing.")
+    if isinstance(fields["format"], bool) or fields["format"] != FORMAT:
+        raise MemconError(f"'format' must be {FORMAT}.")
+    if not isinstance(fields["theta"], list) or not fields["theta"]:
+        raise MemconError("'theta' must be a list of numbers.")
+    if fields.get("memory", len(fields["theta"]) - 1) != len(fields["theta"]) - 1:
+        raise MemconError("'theta' must have one more entry than 'memory' says.")
+    if ("rate" in fields or "switching_rate" in fields) and "spectrum" not in fields:
+        raise MemconError("It claims a rate, but the key 'spectrum' is missing.")
+    bands = fields.get("spectrum", [])
+    if not isinstance(bands, list) or not all(isinstance(band, list) and len(band) == 2 for band in bands):
+        raise MemconError("'spectrum' must be a list of [lo, hi] pairs.")
+    if "spectrum" in fields and "rate" not in fields:
+        raise MemconError("The key 'rate' is missing.")
+    for key in ("symmetric", "monotone"):
+        if not isinstance(fields.get(key, True), bool):
+            raise MemconError(f"'{key}' must be true or false.")
+    links = fields.get("weights", [])
+    if not isinstance(links, list) or not all(isinstance(link, list) and len(link) == 3 for link in links):
+        raise MemconError("'weights' must be a list of [node, node, weight].")
+    numbers = {key: [fields[key]] for key in ("alpha", "rate", "lower_bound", "switching_rate", "tol") if key in fields}
+    for key, values in (numbers | {"theta": fields["theta"], "spectrum": [x for band in bands for x in band]}).items():
+        for value in values:
+            if isinstance(value, str):
+                raise MemconError(f"'{key}' holds text where a number belongs.")
+            finite_number(value, f"'{key}'")
+    return fields

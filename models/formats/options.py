@@ -1,0 +1,67 @@
+"""What a user can say about how to read a file."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from memcon.models.support.errors import MemconError, expect, finite_number, quoted
+
+FORMATS = ("edges", "matrix", "coordinates", "graphml", "gml", "gexf", "pajek", "mtx", "mat", "npy", "npz", "json")
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """The options of `read_network`."""
+
+    format: str | None = None
+    weight: str | None = "weight"
+    directed: bool | None = None
+    repeated: str | None = None
+    radius: float | None = None
+    header: bool | None = None
+    columns: Sequence[str] | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    variable: str | None = None
+
+    def __post_init__(self) -> None:
+        for name, allowed in (("format", FORMATS), ("repeated", ("sum", "max")), ("decimal", (".", ","))):
+            if getattr(self, name) not in (None, *allowed):
+                raise MemconError(f"--{name} is one of {' '.join(allowed)}, not {quoted(getattr(self, name))}.")
+        if self.radius is not None and (isinstance(self.radius, str) or finite_number(self.radius, "The radius") <= 0):
+            raise MemconError(f"The radius must be a positive number, not {self.radius!r}.")
+        if self.weight is not None:
+            expect(self.weight, str, "the name of an attribute or a column as the weight")
+        if self.columns is not None and (len(self.columns) != 2 or isinstance(self.columns, str)):
+            raise MemconError("--columns takes the two node columns, by name or by number from 1, such as from,to.")
+        if self.delimiter not in (None, "tab", "space") and (
+            len(str(self.delimiter)) != 1 or self.delimiter in '"\n\r'
+        ):
+            raise MemconError(f"--delimiter is one character, or tab or space, not {quoted(self.delimiter)}.")
+
+    def weight_name(self, offered: Iterable[str]) -> str | None:
+        """Which of a file's link attributes is the weight: the one asked for, else `weight`, else `value`."""
+        if self.weight is None:
+            return None
+        offered = list(offered)
+        for wanted in (
+            ("weight", "weights", "value", "edge weight", "link weight") if self.weight == "weight" else (self.weight,)
+        ):
+            matches = [name for name in offered if name == wanted] or [
+                name for name in offered if plain_name(name) == plain_name(wanted)
+            ]
+            if len(matches) > 1:
+                raise MemconError(
+                    f"Both {quoted(matches[0])} and {quoted(matches[1])} could be the weight. Name one with --weight."
+                )
+            if matches:
+                return matches[0]
+        if self.weight != "weight":
+            listed = ", ".join(map(quoted, offered[:12])) or "none"
+            raise MemconError(f"The links have no attribute or column {quoted(self.weight)}. They have: {listed}.")
+        return None
+
+
+def plain_name(name: str) -> str:
+    """A column's name without case, punctuation or a unit in brackets."""
+    return "".join(filter(str.isalnum, name.partition("(")[0].partition("[")[0].casefold()))

@@ -1,0 +1,115 @@
+"""A table of node values: a node's name, and then one number for each component of its state."""
+
+import os
+import re
+
+import numpy as np
+
+from memcon.models.formats.decoding import decode
+from memcon.models.formats.numbers import is_number, parse_numbers
+from memcon.models.formats.options import ReadOptions, plain_name
+from memcon.models.formats.tables.cells import Row, Table, node_name
+from memcon.models.networks.network import Network
+from memcon.models.support.errors import MemconError, counted, quoted
+from memcon.models.support.storage import FilePath, read_bytes
+
+_NAME_HEADING = re.compile(r"(node|vertex|agent|sensor|mote)?(id|name|label)?")
+
+
+def read_values(path: FilePath, network: Network, options: ReadOptions) -> np.ndarray:
+    """The values in the network's node order, one column for each component. A lone column is taken in that order."""
+    data = read_bytes(path)
+    try:
+        text = decode(data, options.encoding)[0]
+        lines = text.split()
+        # Without this, the decimal commas of a lone column would be taken for delimiters.
+        lone = options.decimal == "," and len(lines) == len(text.strip().split("\n")) and all(map(is_number, lines[1:]))
+        return _values(list(Table(text, "tab" if lone else options.delimiter).rows()), network, options)
+    except MemconError as error:
+        raise type(error)(f"{os.path.basename(path)}: {error}") from None
+
+
+def in_node_order(names: list[str], network: Network) -> list[int]:
+    """For each node, its place in `names`, which are all ids or all labels."""
+    place = {name: i for i, name in enumerate(names)}
+    ids = [node_name(str(node)) for node in network.nodes]
+    keys = ids
+    if network.labels and len(set(network.labels)) == len(ids):
+        keys = max(
+            ids, [node_name(label.strip()) for label in network.labels], key=lambda keys: len(place.keys() & set(keys))
+        )
+    known = set(keys) | network.dropped
+    if unknown := [name for name in names if name not in known]:
+        raise MemconError(
+            f"The network has no node {quoted(unknown[0])}. Its nodes have names such as {quoted(keys[0])}."
+        )
+    if missing := [key for key in keys if key not in place]:
+        raise MemconError(
+            f"There is no value for {counted(len(missing), 'node')}, such as {quoted(missing[0])}. Give each node one."
+        )
+    return [place[key] for key in keys]
+
+
+def _values(rows: list[Row], network: Network, options: ReadOptions) -> np.ndarray:
+    nodes = {node_name(str(name).strip()) for name in (*network.nodes, *(network.labels or ()))} | network.dropped
+    width = len(rows[-1][1]) if rows else 0
+
+    def is_data(cells: list[str]) -> bool:
+        if width == 1:
+            return len(cells) == 1 and is_number(cells[0])
+        named = any(_name(cell, nodes) in nodes for cell in cells)
+        return (len(cells) == width and any(map(is_number, cells)) and (named or is_number(cells[-1]))) or _name(
+            cells[0], nodes
+        ) in nodes
+
+    start = next((i for i, (_, cells) in enumerate(rows) if is_data(cells)), None)
+    if start is None:
+        raise MemconError("It holds no values. Give a row for each node: its name, then its value.")
+    # pandas heads its columns 0, 1, … and leaves the corner empty.
+    start += width > 1 and not rows[start][1][0] and start + 1 < len(rows)
+    heading = rows[start - 1][1] if start and len(rows[start - 1][1]) == width else []
+    rows = [row for row in rows[start:] if row[1] != heading]
+    width = max(len(heading), len(rows[0][1]))
+    for line, cells in rows:
+        if len(cells) > width:
+            raise MemconError(f"Line {line} has {len(cells)} cells, and the lines above have {width}. Mend it.")
+    columns = [[cells[i] if i < len(cells) else "" for _, cells in rows] for i in range(width)]
+    if width == 1:
+        if len(rows) != network.node_count:
+            raise MemconError(f"It has {len(rows):,} values for {network.node_count:,} nodes. Give one for each.")
+        order, value_columns = list(range(len(rows))), columns
+    else:
+        headed = [i for i, name in enumerate(heading) if name and _NAME_HEADING.fullmatch(plain_name(name))]
+        by_match = sorted(
+            headed or range(width), key=lambda i: -len({_name(cell, nodes) for cell in columns[i]} & nodes)
+        )
+        names, seen = [_name(cell, nodes) for cell in columns[by_match[0]]], set()
+        for (line, _), name in zip(rows, names):
+            if name in seen or name not in nodes:
+                fault = (
+                    "has a value already"
+                    if name in seen
+                    else f"is not in the network, whose nodes have names such as {quoted(network.nodes[0])}"
+                )
+                raise MemconError(f"Line {line}: the node {quoted(name)} {fault}. Give each node one row.")
+            seen.add(name)
+        order = in_node_order(names, network)
+        unnamed = [i for i, name in enumerate(heading[:1]) if not name]
+        value_columns = [
+            c for i, c in enumerate(columns) if i not in (by_match[0], *headed, *unnamed) and any(map(is_number, c))
+        ]
+        if not value_columns:
+            raise MemconError("It has no column of numbers beside the names. Add the values.")
+    cells = [cell for column in value_columns for cell in column]
+    values = parse_numbers(
+        cells, lambda i: f"Line {rows[i % len(rows)][0]}", options.decimal, "Give every node a value."
+    )
+    table = values.reshape(len(value_columns), -1).T[order]
+    return table[:, 0] if len(value_columns) == 1 else table
+
+
+def _name(cell: str, nodes: set[str]) -> str:
+    name = node_name(cell)
+    if name not in nodes and re.fullmatch(r"\d+[.,]0+|\d(\.\d+)?[eE]\+0\d", name):
+        return f"{float(name.replace(',', '.')):.15g}"  # numpy and spreadsheets write the id 3 as 3.0 or 3.000e+00
+    return name

@@ -1,0 +1,161 @@
+"""From links as a file or a matrix lists them to a `Network`: loops, repeats and direction."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from memcon.models.networks.network import Network, check_counts, is_symmetric
+from memcon.models.support.errors import LimitError, MemconError, counted, quoted
+
+LIGHTEST, HEAVIEST = 1e-100, 1e100
+
+
+@dataclass
+class Links:
+    """Links as listed.
+
+    `directed` is one flag for all of them, or one for each. `triangle` marks one half of a symmetric matrix, whose
+    entries stand for both directions whatever the user's flags say.
+    """
+
+    nodes: Sequence[Hashable]
+    tails: np.ndarray
+    heads: np.ndarray
+    weights: np.ndarray | None = None
+    directed: bool | np.ndarray = False
+    triangle: bool = False
+    labels: Sequence[str] | None = None
+    notes: list[str] = field(default_factory=list)
+
+
+def assemble(links: Links, name: str, *, directed: bool | None = None, repeated: str | None = None) -> Network:
+    """Drop loops and zero weights, merge repeats, and settle the direction. `directed` overrides the listing."""
+    size, notes = len(links.nodes), list(links.notes)
+    check_counts(size, len(links.tails) / 2)
+    tails, heads = np.asarray(links.tails, dtype=np.int32), np.asarray(links.heads, dtype=np.int32)
+    weights = np.ones(len(tails)) if links.weights is None else np.asarray(links.weights, dtype=float)
+    arcs = np.broadcast_to(links.directed if directed is None or links.triangle else directed, tails.shape)
+
+    proper = tails != heads
+    if not proper.all():
+        notes.append(f"dropped {counted(int((~proper).sum()), 'self-loop')}")
+        tails, heads, weights, arcs = tails[proper], heads[proper], weights[proper], arcs[proper]
+    _check_weights(links.nodes, tails, heads, weights)
+
+    one_way = bool(arcs.any())
+    if one_way:
+        tails, heads = np.r_[tails, heads[~arcs]], np.r_[heads, tails[~arcs]]
+        weights = np.r_[weights, weights[~arcs]]
+    else:
+        tails, heads = np.minimum(tails, heads), np.maximum(tails, heads)
+    listed = len(tails)
+    tails, heads, weights = _merge_repeats(links.nodes, tails, heads, weights, repeated)
+    if len(tails) < listed:
+        notes.append(
+            f"merged {counted(listed - len(tails), 'repeated link')}" + (f" by {repeated}" if repeated else "")
+        )
+    if not weights.all():
+        notes.append(f"dropped {counted(int((weights == 0).sum()), 'link')} of weight 0")
+
+    adjacency = sp.csr_array((weights, (tails, heads)), shape=(size, size))
+    adjacency.eliminate_zeros()
+    if not one_way:
+        adjacency = adjacency + adjacency.T
+    elif is_symmetric(adjacency):
+        one_way = False
+        notes.append("merged each arc with its equal opposite")
+    network = Network(adjacency, links.nodes, one_way, name, links.labels, tuple(notes))
+    check_counts(size, network.link_count)
+    return network
+
+
+def _check_weights(nodes: Sequence[Hashable], tails: np.ndarray, heads: np.ndarray, weights: np.ndarray) -> None:
+    size = np.abs(weights)
+    for i in np.flatnonzero(~((size == 0) | ((size >= LIGHTEST) & (size <= HEAVIEST))))[:1]:
+        link = f"The link {quoted(nodes[tails[i]])} – {quoted(nodes[heads[i]])} has weight {weights[i]:g}"
+        if not np.isfinite(weights[i]):
+            raise MemconError(f"{link}. Give it a finite weight, or use --unweighted.")
+        raise LimitError(f"{link}, outside the limits of {LIGHTEST:g} to {HEAVIEST:g}. Rescale the weights.")
+
+
+def _merge_repeats(
+    nodes: Sequence[Hashable], tails: np.ndarray, heads: np.ndarray, weights: np.ndarray, repeated: str | None
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    if len(tails) == 0:
+        return tails, heads, weights
+    keys = tails.astype(np.int64) * len(nodes) + heads
+    if weights.min() == weights.max():
+        keys.sort()  # many times faster than sorting the weights along
+    else:
+        order = np.argsort(keys, kind="stable" if repeated == "sum" else None)
+        keys, weights = keys[order], weights[order]
+    again = keys[1:] == keys[:-1]
+    if repeated is None:
+        for i in np.flatnonzero(again & (weights[1:] != weights[:-1]))[:1]:
+            pair = " – ".join(quoted(nodes[end]) for end in divmod(int(keys[i]), len(nodes)))
+            raise MemconError(
+                f"The pair {pair} is listed with different weights, {weights[i]} and {weights[i + 1]}. "
+                "Choose --repeated sum or --repeated max, or --directed if the two directions differ."
+            )
+    if again.any():
+        first = np.flatnonzero(np.r_[True, ~again])
+        keys, weights = keys[first], (np.add if repeated == "sum" else np.maximum).reduceat(weights, first)
+    tails, heads = np.empty((2, len(keys)), dtype=np.int32)
+    np.divmod(keys, len(nodes), out=(tails, heads), casting="unsafe")
+    return tails, heads, weights
+
+
+def matrix_links(matrix: Any, nodes: Sequence[Hashable] | None = None) -> Links:
+    """The links of an adjacency matrix or a Laplacian, dense or sparse."""
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise MemconError(
+            f"An adjacency matrix or a Laplacian is square, and this array has shape {matrix.shape}. "
+            "For eigenvalues, use Spectrum.points or Spectrum.interval."
+        )
+    if matrix.dtype.kind not in "biuf":
+        raise MemconError(f"The matrix must hold real numbers, not {matrix.dtype}. Convert it to float.")
+    check_counts(matrix.shape[0])
+    rounding = 1e-5 if matrix.dtype.kind == "f" and matrix.dtype.itemsize < 8 else 1e-9
+    matrix = sp.csr_array(matrix.astype(float))
+    matrix.sum_duplicates()
+    if not np.isfinite(matrix.data).all():
+        raise MemconError("The matrix holds NaN or infinity. Write 0 where there is no link.")
+    if np.abs(matrix.data).max(initial=0) > 1e3 * HEAVIEST:
+        raise LimitError(f"The matrix has entries above the limit of {HEAVIEST:g}. Rescale the weights.")
+    notes = []
+    if is_laplacian(matrix, rounding):
+        matrix = sp.csr_array(sp.diags_array(matrix.diagonal()) - matrix)
+        notes.append("read as a Laplacian")
+    symmetric = is_symmetric(matrix)
+    if not symmetric and (abs(matrix - matrix.T) > 1e-14 * abs(matrix)).nnz == 0:
+        matrix, symmetric = (matrix + matrix.T) / 2, True
+        notes.append("averaged entries that differ from their mirror image only by rounding")
+    entries = sp.coo_array(matrix)
+    kept = (entries.data != 0) & ((entries.row <= entries.col) | (not symmetric))
+    tails, heads, weights = entries.row[kept], entries.col[kept], entries.data[kept]
+    nodes = range(matrix.shape[0]) if nodes is None else nodes
+    return Links(nodes, tails, heads, weights, directed=not symmetric, triangle=symmetric, notes=notes)
+
+
+def is_laplacian(matrix: sp.csr_array, rounding: float = 1e-9) -> bool:
+    """Whether a matrix is a Laplacian and not an adjacency matrix. One that is nearly a Laplacian is refused."""
+    diagonal = matrix.diagonal()
+    if not (diagonal > 0).any():
+        return False
+    excess = np.abs(matrix.sum(axis=1))
+    scale = abs(matrix).sum(axis=1)
+    if (excess <= rounding * scale).all():
+        return True
+    off_diagonal = sp.csr_array(matrix - sp.diags_array(diagonal))
+    if off_diagonal.nnz == 0 or (off_diagonal.data > 0).any():
+        return False
+    if (excess <= 0.01 * scale).all():  # printed with few digits
+        return True
+    row = int((excess - 0.01 * scale).argmax())
+    raise MemconError(
+        f"The matrix has the signs of a Laplacian, but row {row + 1} sums to {matrix.sum(axis=1)[row]:g} and not to 0. "
+        "Give the adjacency matrix, or the Laplacian D − A without normalisation."
+    )

@@ -1,0 +1,159 @@
+"""A network of agents, held as a sparse adjacency array."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from memcon.models.support.errors import LimitError, MemconError, counted
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+MAX_NODES = 10_000_000
+MAX_LINKS = 50_000_000
+
+
+def check_counts(nodes: float, links: float = 0) -> None:
+    if nodes > MAX_NODES:
+        raise LimitError(f"The network has more nodes than the limit of {MAX_NODES:,}. Design on --interval bounds.")
+    if links > MAX_LINKS:
+        raise LimitError(f"The network has more links than the limit of {MAX_LINKS:,}. Design on --interval bounds.")
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """What `read_network` returns.
+
+    Attributes
+    ----------
+    adjacency
+        Entry (u, v) is the weight with which u listens to v. The diagonal is empty.
+    nodes
+        The nodes' ids, in the order of the rows.
+    directed
+        Whether the adjacency is asymmetric.
+    labels
+        The nodes' labels, if a file gave some beside their ids.
+    notes
+        What was merged, dropped or assumed in reading.
+    dropped
+        The ids and labels, as text, of the nodes that were left out with the smaller components.
+    """
+
+    adjacency: sp.csr_array
+    nodes: Sequence[Hashable]
+    directed: bool = False
+    name: str = "the network"
+    labels: Sequence[str] | None = None
+    notes: tuple[str, ...] = ()
+    dropped: frozenset[str] = frozenset()
+
+    @property
+    def node_count(self) -> int:
+        return int(self.adjacency.shape[0])
+
+    @property
+    def link_count(self) -> int:
+        return int(self.adjacency.nnz if self.directed else self.adjacency.nnz // 2)
+
+    def laplacian(self) -> sp.csr_array:
+        return laplacian_of(self.adjacency)
+
+    def links(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Tails, heads and weights, with each undirected link once."""
+        entries = self.adjacency.tocoo()
+        once = slice(None) if self.directed else entries.row < entries.col
+        return entries.row[once], entries.col[once], entries.data[once]
+
+    def named_links(self, names: Sequence[Any] | None = None) -> list[tuple[Any, Any, float]]:
+        """(u, v, weight) for each link, with the nodes' ids or with other `names` in their order."""
+        names = self.nodes if names is None else names
+        return [(names[u], names[v], weight) for u, v, weight in zip(*(column.tolist() for column in self.links()))]
+
+    def with_weights(self, weights: np.ndarray) -> Network:
+        """The same nodes with new weights, in the order of `links`. A weight of zero removes its link."""
+        tails, heads, _ = self.links()
+        adjacency = sp.csr_array((weights, (tails, heads)), shape=self.adjacency.shape)
+        adjacency = adjacency if self.directed else adjacency + adjacency.T
+        adjacency.eliminate_zeros()
+        return replace(self, adjacency=adjacency, directed=self.directed and not is_symmetric(adjacency), notes=())
+
+    def components(self) -> np.ndarray:
+        """The number of each node's component, with directions ignored."""
+        from scipy.sparse.csgraph import breadth_first_order, connected_components
+
+        # On a large network one breadth-first search is far quicker than labelling, and leaves few nodes to label.
+        component, hub = np.ones(self.node_count, dtype=np.int32), int(np.diff(self.adjacency.indptr).argmax())
+        component[breadth_first_order(self.adjacency, hub, not self.directed, return_predecessors=False)] = 0
+        if len(rest := np.flatnonzero(component)):
+            component[rest] += connected_components(self.adjacency[rest][:, rest], directed=False)[1]
+        return component
+
+    def connected(self, *, keep_largest: bool = False) -> Network:
+        """The network if it is in one piece, or its largest piece if that is allowed."""
+        if self.node_count == 0:
+            raise MemconError("The network is empty. Give one with at least two nodes and a link.")
+        if self.node_count == 1:
+            raise MemconError("The network has one node, which has nobody to agree with. Give at least two.")
+        if self.link_count == 0:
+            raise MemconError(
+                f"The network has {self.node_count:,} nodes and no links, so it is disconnected. Add some."
+            )
+        component = self.components()
+        sizes = np.bincount(component)
+        if len(sizes) == 1:
+            return self
+        if not keep_largest:
+            listed = ", ".join(map(str, np.sort(sizes)[::-1][:8])) + (", …" if len(sizes) > 8 else "")
+            raise MemconError(
+                f"The network is disconnected, so its agents cannot agree: it has {len(sizes):,} components, of sizes "
+                f"{listed}. Link them, or use --largest-component."
+                + "".join(f" It {note}." for note in self.notes if note.startswith("took"))
+            )
+        kept = np.flatnonzero(component == sizes.argmax())
+        left_out = np.flatnonzero(component != sizes.argmax()).tolist()
+        # No link leaves a component, so its columns only need new numbers.
+        rows, position = self.adjacency[kept], np.cumsum(component == sizes.argmax(), dtype=np.int32) - 1
+        adjacency = sp.csr_array((rows.data, position[rows.indices], rows.indptr), shape=(len(kept), len(kept)))
+        note = f"kept the largest of {len(sizes):,} components, dropping {counted(len(left_out), 'node')}"
+        return replace(
+            self,
+            adjacency=adjacency,
+            nodes=[self.nodes[i] for i in kept.tolist()],
+            directed=self.directed and not is_symmetric(adjacency),
+            labels=[self.labels[i] for i in kept.tolist()] if self.labels else None,
+            notes=(*self.notes, note),
+            dropped=frozenset(str(names[i]) for names in (self.nodes, self.labels) if names for i in left_out),
+        )
+
+    def to_networkx(self) -> nx.Graph:
+        import networkx as nx
+
+        graph = nx.DiGraph() if self.directed else nx.Graph()
+        graph.add_nodes_from(self.nodes)
+        graph.add_weighted_edges_from(self.named_links())
+        return graph
+
+    def summary(self) -> str:
+        """One line on what was read, merged and dropped."""
+        kind = ("directed, " if self.directed else "") + (
+            "weighted" if (self.adjacency.data != 1).any() else "unweighted"
+        )
+        size = f"{self.name}: {counted(self.node_count, 'node')}, {counted(self.link_count, 'link')}, {kind}"
+        return "; ".join((size, *self.notes))
+
+    def __repr__(self) -> str:
+        return f"<Network {self.summary()}>"
+
+
+def laplacian_of(adjacency: sp.csr_array) -> sp.csr_array:
+    return sp.csr_array(sp.diags_array(adjacency.sum(axis=1)) - adjacency)
+
+
+def is_symmetric(adjacency: sp.csr_array) -> bool:
+    return (adjacency != adjacency.T).nnz == 0

@@ -1,0 +1,1 @@
+"""What every layer uses: errors, exact numbers, progress, result types and atomic files."""

@@ -1,0 +1,32 @@
+"""Progress messages and time limits of long computations."""
+
+import logging
+import math
+import time
+
+from memcon.models.support.errors import MemconError, finite_number
+
+# The library never prints. The command shows these messages once a run gets long.
+progress = logging.getLogger("memcon").info
+
+
+class Deadline:
+    """A time limit that Ctrl-C can bring forward."""
+
+    def __init__(self, seconds: float | None) -> None:
+        if seconds is not None and finite_number(seconds, "The time limit") <= 0:
+            raise MemconError(f"The time limit must be a positive number of seconds, not {seconds}.")
+        self._end = math.inf if seconds is None else time.monotonic() + float(seconds)
+        self.cut_short = False
+
+    def passed(self) -> bool:
+        """Whether to stop. Ask only when there is work left, since a yes is recorded in `cut_short`."""
+        self.cut_short = self.cut_short or time.monotonic() >= self._end
+        return self.cut_short
+
+    def interrupt(self) -> None:
+        self.cut_short = True
+
+    @property
+    def remaining(self) -> float:
+        return max(0.0, self._end - time.monotonic())

@@ -1,0 +1,45 @@
+"""What the result types and the numerical routines share."""
+
+import html
+from contextlib import AbstractContextManager
+from typing import Any
+
+import numpy as np
+
+from memcon.models.support.errors import MemconError, quoted
+
+
+class Result:
+    """Gives a result a short `repr`, and a table in notebooks, from its `headline`."""
+
+    def headline(self) -> dict[str, str]:
+        """The main figures as text, each bound rounded to its safe side."""
+        return {}
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({', '.join(f'{key}={text}' for key, text in self.headline().items())})"
+
+    def _repr_html_(self) -> str:
+        rows = (
+            f"<tr><th>{html.escape(key)}</th><td>{html.escape(text)}</td></tr>" for key, text in self.headline().items()
+        )
+        return f"<table><caption>{type(self).__name__}</caption>{''.join(rows)}</table>"
+
+
+def checked_rng(rng: Any) -> np.random.Generator:
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError):
+        raise MemconError(f"The seed must be a whole number from 0, or a numpy Generator, not {quoted(rng)}.") from None
+
+
+def one_thread() -> AbstractContextManager[Any]:
+    """Keep BLAS to one thread. On many small products, its threads cost more than they save."""
+    from threadpoolctl import threadpool_limits
+
+    return threadpool_limits(1, user_api="blas")
+
+
+def finite_or_none(number: float | None) -> float | None:
+    """For strict JSON, where null stands for infinite or not applicable."""
+    return number if number is not None and np.isfinite(number) else None

@@ -1,0 +1,1 @@
+"""Control theory for a plant or a polynomial: stability tables and gain margins."""

@@ -1,0 +1,196 @@
+"""Stability tests that can be printed and checked by hand. All are exact.
+
+Coefficients come highest power first, as integers, fractions, strings such as "1/3", or floats. A float is read as
+the decimal that it prints as, so 0.1 means 1/10.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import pairwise, product
+from typing import Any
+
+from flint import fmpq, fmpq_poly
+
+from memcon.models.support.errors import LimitError, MemconError, expect, quoted
+from memcon.robust.rates.disc import in_disc
+
+MAX_DEGREE = 60
+Row = tuple[Fraction, ...]
+
+
+@dataclass(frozen=True)
+class StabilityTable:
+    """A worked test: labelled rows, each with a remark if something special was done, and the verdict.
+
+    `unstable_roots` counts the roots in the open right half-plane; only the Routh table gives it.
+    """
+
+    labels: tuple[str, ...]
+    rows: tuple[Row, ...]
+    remarks: tuple[str, ...]
+    stable: bool
+    unstable_roots: int | None = None
+
+    def __str__(self) -> str:
+        cells = [[str(entry) for entry in row] for row in self.rows]
+        widths = [max(len(row[i]) for row in cells if i < len(row)) for i in range(max(map(len, cells)))]
+        lines = [
+            f"{label:>{max(map(len, self.labels))}} | "
+            + "  ".join(cell.rjust(width) for cell, width in zip(row + [""] * len(widths), widths))
+            + f"   {remark}"
+            for label, row, remark in zip(self.labels, cells, self.remarks)
+        ]
+        verdict = "stable" if self.stable else "not stable"
+        if self.unstable_roots is not None and not self.stable:
+            verdict += f"; roots in the open right half-plane: {self.unstable_roots}"
+        return "\n".join([*(line.rstrip() for line in lines), verdict])
+
+
+def hurwitz_image(polynomial: fmpq_poly, degree: int) -> fmpq_poly:
+    """p((s+1)/(s−1))·(s−1)^degree. The map is its own inverse, up to the factor 2^degree."""
+    plus, minus = fmpq_poly([1, 1]), fmpq_poly([-1, 1])
+    return sum((a * plus**k * minus ** (degree - k) for k, a in enumerate(polynomial.coeffs()) if a), fmpq_poly([0]))
+
+
+def bilinear(coefficients: Iterable[Any], radius: Any = 1) -> Row:
+    """The coefficients of p(r(s+1)/(s−1))·(s−1)^n, which is Hurwitz exactly when p's roots are inside radius r.
+
+    >>> [int(c) for c in bilinear([4, 0, -1])]
+    [3, 10, 3]
+    """
+    row = _within_radius(coefficients, radius)
+    image = hurwitz_image(_polynomial(row), len(row) - 1)
+    if image.degree() < len(row) - 1:
+        raise MemconError("z = r is a root, which the map sends to infinity: the polynomial is not stable. Raise r.")
+    return tuple(Fraction(int(c.p), int(c.q)) for c in reversed(image.coeffs()))
+
+
+def routh_table(coefficients: Iterable[Any]) -> StabilityTable:
+    """Routh's test: are all roots in the open left half-plane?
+
+    A row of zeros is replaced by the derivative of the row above. A row with k leading zeros is multiplied by
+    1 + (−s²)^k, which is positive on the imaginary axis; unlike the ε method, this always counts the roots correctly.
+
+    >>> routh_table([1, 2, 3, 10]).unstable_roots
+    2
+    """
+    row = _coefficients(coefficients)
+    degree = len(row) - 1
+    rows, remarks = [row[0::2]], [""]
+    for power in range(degree - 1, -1, -1):
+        width, above, remark = power // 2 + 1, (*rows[-1], Fraction(0)), ""
+        if len(rows) == 1:
+            current = row[1::2]
+        else:
+            current = tuple(rows[-2][i + 1] - rows[-2][0] * above[i + 1] / above[0] for i in range(width))
+        if not any(current):
+            current = tuple((power + 1 - 2 * i) * above[i] for i in range(width))
+            remark = "zero row: the derivative of the row above"
+        elif current[0] == 0:
+            k = next(i for i, entry in enumerate(current) if entry)
+            current = tuple(entry + (-1) ** k * moved for entry, moved in zip(current, current[k:] + (0,) * k))
+            remark = f"zero pivot: the row times 1 {'-' if k % 2 else '+'} s^{2 * k}"
+        rows.append(current)
+        remarks.append(remark)
+    changes = sum(upper[0] * lower[0] < 0 for upper, lower in pairwise(rows))
+    labels = tuple(f"s^{power}" for power in range(degree, -1, -1))
+    return StabilityTable(labels, tuple(rows), tuple(remarks), changes == 0 and not any(remarks), changes)
+
+
+def jury_table(coefficients: Iterable[Any], radius: Any = 1) -> StabilityTable:
+    """The Jury (Schur–Cohn) test: are all roots inside the radius?
+
+    Each row is the one above less k times its reverse, where k = last/first. Stability needs |k| < 1 in every row.
+
+    >>> jury_table([1, -1, "1/4"]).stable
+    True
+    """
+    rows, remarks = [_within_radius(coefficients, radius)], []
+    while len(rows[-1]) > 1 and abs(k := rows[-1][-1] / rows[-1][0]) < 1:
+        remarks.append(f"k = {k}")
+        rows.append(tuple(a - k * b for a, b in zip(rows[-1][:-1], reversed(rows[-1]))))
+    stable = len(rows[-1]) == 1
+    remarks.append("" if stable else f"k = {k}, and |k| is not below 1")
+    return StabilityTable(tuple(f"z^{len(row) - 1}" for row in rows), tuple(rows), tuple(remarks), stable)
+
+
+def kharitonov(intervals: Iterable[Sequence[Any]]) -> StabilityTable:
+    """Kharitonov's four polynomials, which are Hurwitz exactly when every polynomial in the intervals is.
+
+    >>> kharitonov([(1, 1), (3, 4), (3, 4), (1, 8)]).stable
+    True
+    """
+    bounds = _intervals(intervals)
+    if bounds[0][0] * bounds[0][1] <= 0:
+        raise MemconError("The leading coefficient's interval holds 0, so the degree can drop. Narrow that interval.")
+    degree = len(bounds) - 1
+    patterns = ((0, 0, 1, 1), (1, 1, 0, 0), (0, 1, 1, 0), (1, 0, 0, 1))
+    rows = [tuple(ends[pattern[(degree - i) % 4]] for i, ends in enumerate(bounds)) for pattern in patterns]
+    return _family_table("K", rows, [routh_table(row).stable for row in rows])
+
+
+def corner_test(intervals: Iterable[Sequence[Any]], radius: Any = 1) -> StabilityTable:
+    """Lemma 1: a discrete interval polynomial of degree ≤ 3 with a fixed lead is stable exactly when its corners are.
+
+    >>> corner_test([(1, 1), (-1, 1), ("1/4", "1/4")]).stable
+    True
+    """
+    bounds = _intervals(intervals)
+    if len(bounds) > 4:
+        raise MemconError("Above degree 3, stable corners do not make a stable family. For a protocol, use certify.")
+    if bounds[0][0] != bounds[0][1] or bounds[0][0] == 0:
+        raise MemconError("The corner test needs a fixed, nonzero leading coefficient. Divide the family by it.")
+    rows = list(product(*(sorted(set(ends)) for ends in bounds)))
+    return _family_table("C", rows, [in_disc(_polynomial(_within_radius(row, radius)), closed=False) for row in rows])
+
+
+def decimal_polynomial(coefficients: Iterable[Any]) -> fmpq_poly:
+    return _polynomial(_coefficients(coefficients))
+
+
+def decimal_fraction(value: Any) -> Fraction:
+    text = str(value)
+    try:
+        if not isinstance(value, str) or len(text.lower().partition("e")[2]) <= 4:
+            return Fraction(text)
+    except (ValueError, ZeroDivisionError):
+        pass
+    raise MemconError(f"{quoted(value)} is not a finite real number. Write coefficients such as 2, 0.5 or '1/3'.")
+
+
+def _family_table(letter: str, rows: list[Row], verdicts: list[bool]) -> StabilityTable:
+    labels = tuple(f"{letter}{i + 1}" for i in range(len(rows)))
+    return StabilityTable(
+        labels, tuple(rows), tuple("stable" if ok else "not stable" for ok in verdicts), all(verdicts)
+    )
+
+
+def _coefficients(coefficients: Iterable[Any]) -> Row:
+    expect(coefficients, Iterable, "a list of coefficients, such as system.den[0][0]")
+    row = tuple(map(decimal_fraction, coefficients))
+    if not any(row):
+        raise MemconError("The polynomial is zero. Give its coefficients, highest power first.")
+    row = row[next(i for i, entry in enumerate(row) if entry) :]
+    if len(row) > MAX_DEGREE + 1:
+        raise LimitError(f"The degree is above the limit of {MAX_DEGREE}. Reduce the model's order.")
+    return row
+
+
+def _within_radius(coefficients: Iterable[Any], radius: Any) -> Row:
+    row, r = _coefficients(coefficients), decimal_fraction(radius)
+    if r <= 0:
+        raise MemconError(f"The radius must be positive, not {r}.")
+    return tuple(a * r ** (len(row) - 1 - i) for i, a in enumerate(row))
+
+
+def _polynomial(row: Row) -> fmpq_poly:
+    return fmpq_poly([fmpq(a.numerator, a.denominator) for a in reversed(row)])
+
+
+def _intervals(intervals: Iterable[Sequence[Any]]) -> list[Row]:
+    expect(intervals, Iterable, "a list of pairs (least, greatest)")
+    bounds = [tuple(map(decimal_fraction, ends)) if isinstance(ends, Iterable) else () for ends in intervals]
+    if not bounds or any(len(ends) != 2 or ends[0] > ends[1] for ends in bounds):
+        raise MemconError("Give each coefficient as a pair (least, greatest), highest power first.")
+    return bounds

@@ -1,0 +1,1 @@
+"""Enclosures of a network's Laplacian eigenvalues."""

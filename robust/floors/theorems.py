@@ -1,0 +1,24 @@
+"""The lower bounds that the paper's theorems give."""
+
+from flint import fmpq
+
+from memcon.models.spectrum import Spectrum
+from memcon.models.support.exact import rational, round_down, sqrt_up
+
+
+def closed_form_bound(lo: float, hi: float, memory: int) -> float:
+    """(κ − 1)/(κ + 1) without memory and γ* = (√κ − 1)/(√κ + 1) with it, rounded down."""
+    if hi <= lo:
+        return 0.0
+    ratio: fmpq = rational(lo) / rational(hi)
+    ratio = sqrt_up(ratio) if memory else ratio
+    return max(0.0, round_down((1 - ratio) / (1 + ratio)))
+
+
+def theorem_bound(spectrum: Spectrum, memory: int) -> float:
+    """Theorems 3 and 4 on the spectrum's ends up to depth 2; beyond it, Theorem 5 on any one band that is all there."""
+    if memory <= 2:
+        known = [*(spectrum.witnesses or ()), *((end, end) for band in spectrum.solid_bands for end in band)]
+        return closed_form_bound(min(hi for _, hi in known), max(lo for lo, _ in known), memory)
+    widest = max(spectrum.solid_bands, key=lambda band: band[1] / band[0], default=(1.0, 1.0))
+    return closed_form_bound(*widest, memory)

@@ -1,0 +1,91 @@
+"""Exact answers to two questions: are a polynomial's roots in a disc, and for which gains can that change?
+
+With exact.py, this is all that stands behind a certified rate. It uses integers, rationals and FLINT's certified
+root isolation, and no floating point.
+"""
+
+from itertools import pairwise
+
+from flint import fmpq, fmpq_mat, fmpq_poly, fmpz_poly
+
+from memcon.models.support.exact import ball_ends
+
+ONE = fmpq(1)
+
+
+def scaled(polynomial: fmpq_poly, radius: fmpq) -> fmpq_poly:
+    """p(radius·z), whose unit disc is p's disc of that radius."""
+    return polynomial(fmpq_poly([0, radius]))
+
+
+def in_disc(polynomial: fmpq_poly, radius: fmpq = ONE, *, closed: bool) -> bool:
+    """Whether every root has |z| < radius, or |z| ≤ radius if `closed`.
+
+    This is the Schur–Cohn recursion p ← (p*(0)·p − p(0)·p*)/z, where p* is p reversed. Miller (1971) extended it to
+    the closed disc: if the recursion reaches 0, the roots are in the disc exactly when those of p′ are.
+    """
+    p = scaled(polynomial, radius).numer()
+    while p.degree() > 0:
+        first, last = p[0], p[p.degree()]
+        reduced = (last * p - first * fmpz_poly(p.coeffs()[::-1])).right_shift(1)
+        if abs(first) < abs(last):
+            p = reduced // reduced.content()
+        elif closed and reduced.is_zero():
+            p = p.derivative()
+        else:
+            return False
+    return not p.is_zero()
+
+
+def crossing_polynomial(base: fmpq_poly, slope: fmpq_poly) -> fmpq_poly:
+    """A square-free polynomial in k that vanishes wherever a root of base + k·slope can cross the unit circle.
+
+    A root crosses at 1, at −1, or with its conjugate, and then Jury's determinant Π(1 − zi·zj) vanishes. The
+    determinant is zero for every k only if two roots always mirror each other in the circle. Then no k is strictly
+    stable; and for h(z; λ) it happens only at depth 1, where a pair on the circle can leave it only at ±1.
+    """
+    degree = max(base.degree(), slope.degree())
+    gains = range(degree)
+    determinant = _interpolate([_jury_determinant(base + gain * slope, degree) for gain in gains])
+    factors = [fmpq_poly([base(z), slope(z)]) for z in (1, -1)] + [
+        fmpq_poly([base[degree], slope[degree]]),
+        determinant,
+    ]
+    product = fmpq_poly([1])
+    for factor in factors:
+        if not factor.is_zero():
+            product *= factor
+    return product // product.gcd(product.derivative())
+
+
+def real_roots(square_free: fmpq_poly) -> list[tuple[fmpq, fmpq]]:
+    """Disjoint rational intervals, in ascending order, each around one real root."""
+    return sorted(ball_ends(root.real) for root, _ in square_free.complex_roots() if root.imag.is_zero())
+
+
+def separators(roots: list[tuple[fmpq, fmpq]]) -> list[fmpq]:
+    """One point in each of the open intervals into which the roots cut the real line."""
+    if not roots:
+        return [ONE]
+    between = [(left[1] + right[0]) / 2 for left, right in pairwise(roots)]
+    return [roots[0][0] - 1, *between, roots[-1][1] + 1]
+
+
+def _jury_determinant(p: fmpq_poly, degree: int) -> fmpq:
+    size = max(degree - 1, 0)
+    entries = [
+        (p[degree - j + i] if j >= i else 0) - (p[i + j - size + 1] if i + j >= size - 1 else 0)
+        for i in range(size)
+        for j in range(size)
+    ]
+    return fmpq_mat(size, size, entries).det()
+
+
+def _interpolate(values: list[fmpq]) -> fmpq_poly:
+    """The polynomial that takes these values at 0, 1, 2, …, by Newton's forward differences."""
+    polynomial, binomial = fmpq_poly([0]), fmpq_poly([1])
+    for k in range(len(values)):
+        polynomial += values[0] * binomial
+        binomial *= fmpq_poly([-k, 1]) / (k + 1)
+        values = [after - before for before, after in pairwise(values)]
+    return polynomial

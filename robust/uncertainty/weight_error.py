@@ -1,0 +1,42 @@
+"""The spectrum when every weight may be off by a share ε."""
+
+from dataclasses import replace
+
+from memcon.models.spectrum import Spectrum
+from memcon.models.support.errors import MemconError
+from memcon.models.support.exact import rational, round_down, round_up
+from memcon.robust.classical.stability import decimal_polynomial
+
+
+def check_monotone(spectrum: Spectrum, what: str) -> None:
+    if not spectrum.monotone:
+        raise MemconError(
+            f"{what} cannot be bounded for a network with negative weights or directed cycles, whose eigenvalues need "
+            "not grow with each weight or stay real. Use --unweighted or --undirected, or give --interval bounds."
+        )
+
+
+def with_weight_error(spectrum: Spectrum, error: float) -> Spectrum:
+    """Each band [lo, hi] as [(1 − ε)·lo, (1 + ε)·hi]. Scaling all the weights alike attains every point of that."""
+    check_monotone(spectrum, "A weight error")
+    # 0.02 stands for the decimal and for the float beside it: cover the larger, and count on the smaller.
+    least, most = sorted((rational(error), decimal_polynomial([error])[0]))
+    bands = tuple(
+        (round_down((1 - most) * rational(lo)), round_up((1 + most) * rational(hi))) for lo, hi in spectrum.bands
+    )
+    if not spectrum.witnesses:
+        return replace(spectrum, bands=bands)
+    known = set(spectrum.witnesses)
+    witnesses = [
+        (round_down(factor * rational(lo)), round_up(factor * rational(hi)))
+        for lo, hi in known
+        for factor in (1 - least, 1 + least)
+    ]
+    inner = [*spectrum.attained, *((hi, lo) for lo, hi in known)]
+    attained = [(round_up((1 - least) * rational(lo)), round_down((1 + least) * rational(hi))) for lo, hi in inner]
+    return replace(
+        spectrum,
+        bands=bands,
+        witnesses=tuple(sorted(witnesses)),
+        attained=tuple(sorted((lo, hi) for lo, hi in attained if lo <= hi)),
+    )

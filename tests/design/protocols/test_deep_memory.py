@@ -1,0 +1,216 @@
+from decimal import Decimal
+
+import numpy as np
+import pytest
+from flint import fmpq
+
+from memcon import Designer, GraphFamily, Protocol, Spectrum, certify, spectrum_of
+from memcon.design import designer
+from memcon.design.protocols import barrier
+from memcon.models.support.progress import Deadline
+from memcon.robust.floors.linear import is_contradiction
+from memcon.robust.floors.quartic import out_of_reach
+
+from oracles import precise_radius
+
+# The best rates known before this search, at depths 2 to 7.
+BEST_KNOWN = {
+    "star:9": (0.500000, 0.388112, 0.388112, 0.327932, 0.327932, 0.289886),
+    "star:100": (0.818182, 0.688688, 0.688688, 0.602573, 0.602573, 0.560828),
+    "petersen": (0.225148, 0.169956, 0.169956, 0.142057, 0.142057, 0.124847),
+    "bipartite:3,5": (0.240408, 0.240408, 0.240036, 0.217053, 0.209779, 0.196368),
+    "cycle:8": (0.446463, 0.446463, 0.446216, 0.432907, 0.412457, 0.411577),
+    "barbell:10": (0.786456, 0.767750, 0.685572, 0.684285, 0.608876, 0.608876),
+    "wheel:20": (0.618895, 0.618895, 0.608729, 0.596448, 0.591612, 0.577922),
+    "star:9, 2%": (0.507463, 0.461500, 0.452031, 0.418868, 0.398039, 0.386234),
+    "two bands": (0.634512, 0.632013, 0.630116, 0.600772, 0.599461, 0.581449),
+    "karate": (0.723059,) * 6,
+}
+TARGETS = {"star:9, 2%": spectrum_of("star:9", weight_error=0.02), "two bands": Spectrum([(1, 2), (18, 20)])}
+
+
+@pytest.mark.parametrize("name", BEST_KNOWN)
+def test_best_known_rates_and_their_bounds(name):
+    designs = Designer(TARGETS.get(name, name), 7).sweep()
+    rates = [design.rate for design in designs]
+    assert all(rate <= known + 1e-5 for rate, known in zip(rates[2:], BEST_KNOWN[name], strict=True))
+    assert rates == sorted(rates, reverse=True)
+    assert all(design.lower_bound <= design.rate for design in designs)
+    assert designs[3].lower_bound >= 0.9995 * rates[3]
+    if len(designs[0].spectrum.bands) == 2 and name not in TARGETS:
+        assert designs[5].lower_bound >= 0.9995 * rates[5]
+    deepest = designs[-1]
+    assert precise_radius(deepest.protocol, deepest.certificate.worst_eigenvalue) == pytest.approx(
+        deepest.rate, abs=1e-12
+    )
+
+
+def random_spectrum(rng):
+    centres = np.r_[1, 10 ** rng.uniform(0.1, 2, rng.integers(1, 5))] * 10.0 ** rng.integers(-6, 6)
+    return Spectrum([(centre, centre * (1 + rng.choice([0, 0, 0.05]))) for centre in centres])
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_no_protocol_is_below_a_lower_bound(seed):
+    rng = np.random.default_rng(seed)
+    spectrum, memory = random_spectrum(rng), 3 + seed % 3
+    design = Designer(spectrum, memory).rootopt()
+    rivals = [
+        design.protocol,
+        Designer(spectrum, memory, rng=seed + 1).rootopt(method="annealing" if seed < 2 else "auto").protocol,
+    ]
+    for size in np.geomspace(1e-9, 1e-2, 12):
+        alpha, *taps = np.array([design.protocol.alpha, *design.protocol.theta[1:]]) * (
+            1 + size * rng.normal(size=memory + 1)
+        )
+        rivals.append(Protocol.from_taps(alpha, taps))
+    rates = [certify(rival, spectrum).rate_low for rival in rivals]
+    assert 0 < design.lower_bound <= min(rates)
+    assert design.rate <= min(rates) + 1e-4, "another seed or method found a much better basin"
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_branch_and_bound_never_rules_out_a_rate_that_is_reached(seed):
+    rng = np.random.default_rng(seed)
+    points = np.sort(np.r_[1, rng.uniform(1, 12, 2)])
+    while (
+        not (
+            reached := certify(
+                Protocol.from_taps(rng.uniform(0, 0.3), rng.normal(size=3) * 0.1), Spectrum.points(points)
+            ).rate
+        )
+        < 1
+    ):
+        pass
+    if seed % 3 == 0:
+        reached = Designer(Spectrum.points(points), 3).rootopt().rate
+    assert not out_of_reach(
+        [(point * 0.999, point * 1.001) if seed % 2 else (point, point) for point in points], reached, Deadline(None)
+    )
+
+
+def test_the_dual_check_accepts_only_a_true_contradiction():
+    forms = [[fmpq(-2), fmpq(1)], [fmpq(1), fmpq(-1)]]  # x ≥ 2 and x ≤ 1
+    assert is_contradiction(forms, [fmpq(1), fmpq(1)])
+    assert not is_contradiction(forms, [fmpq(1), fmpq(999, 1000)])
+    assert not is_contradiction([[-a, -b] for a, b in forms], [fmpq(-1), fmpq(-1)])
+    assert not is_contradiction([[fmpq(-1), fmpq(1)], forms[1]], [fmpq(1), fmpq(1)])
+
+
+def test_a_large_networks_bound_is_about_the_network_and_not_its_band():
+    design = Designer("star:3000", 3).rootopt()
+    exact = Designer(Spectrum.points([1, 3000]), 3).rootopt()
+    assert design.lower_bound <= exact.rate < design.rate
+    assert design.optimality == "best found"
+
+
+def test_the_barriers_derivatives_match_differences():
+    point = barrier.to_points(np.array([[1.5, -0.2, 0.003, -0.002, 0.001]]), np.array([0.9]))
+    eigenvalues, nudges = np.array([[0.2, 0.5, 1]]), 1e-6 * np.eye(6)
+    gradient, hessian = barrier.derivatives(point, eigenvalues)
+    assert (
+        barrier.barrier(point + nudges, eigenvalues) - barrier.barrier(point - nudges, eigenvalues)
+    ) / 2e-6 == pytest.approx(gradient[0], abs=1e-6)
+    many = np.tile(eigenvalues, (6, 1))
+    assert (
+        barrier.derivatives(point + nudges, many)[0] - barrier.derivatives(point - nudges, many)[0]
+    ) / 2e-6 == pytest.approx(hessian[0], abs=1e-6)
+
+
+def test_the_search_repeats_itself_at_every_depth():
+    assert Designer("cycle:8", 5).rootopt().protocol == Designer("cycle:8", 6).sweep()[5].protocol
+
+
+def test_depth_12():
+    design = Designer("star:9", 12).rootopt()
+    assert design.lower_bound <= design.rate < 0.27 and design.protocol.memory == 12
+
+
+def test_useless_memory_is_padding():
+    assert Designer("karate", 5).rootopt().protocol == Designer("karate", 1).rootopt().protocol.padded(5)
+
+
+def test_ctrl_c_returns_the_best_so_far(monkeypatch):
+    searching = designer.search_depth
+
+    def interrupted(spectrum, depth, *arguments):
+        if depth == 5:
+            raise KeyboardInterrupt
+        return searching(spectrum, depth, *arguments)
+
+    monkeypatch.setattr(designer, "search_depth", interrupted)
+    design = Designer("star:9", 7).rootopt()
+    assert (design.finished, design.protocol.memory, design.rate) == (False, 7, pytest.approx(0.388108, abs=1e-6))
+
+
+@pytest.mark.parametrize("method", ["auto", "evolution", "annealing"])
+def test_a_time_limit_still_gives_a_certified_design(method):
+    design = Designer("star:9", 8).rootopt(method=method, time_limit=1e-9)
+    assert not design.finished and design.lower_bound <= design.rate == certify(design.protocol, "star:9").rate < 1
+
+
+def test_fragility_is_the_rate_under_a_weight_error():
+    design = Designer("star:9", 3).rootopt()
+    assert design.fragility[0] == certify(design.protocol, "star:9", weight_error=0.01).rate > 0.5
+    assert Designer("star:9").rootopt().fragility is None
+
+
+def digits_of(number):
+    return len(Decimal(repr(number)).normalize().as_tuple().digits)
+
+
+@pytest.mark.parametrize("digits", [4, 6])
+def test_few_digits_beat_the_papers_six(digits):
+    design = Designer("star:9", 3, digits=digits).rootopt()
+    assert design.rate <= 0.3902
+    assert max(map(digits_of, (design.protocol.alpha, *design.protocol.theta))) <= digits
+
+
+@pytest.mark.parametrize(("target", "memory"), [("karate", 1), ("path:300", 1), ("star:9", 5), ("barbell:10", 4)])
+@pytest.mark.parametrize(
+    ("settings", "rounded"),
+    [
+        ({"digits": 3}, lambda x: float(f"{x:.2e}")),
+        ({"float32": True}, lambda x: float(np.float32(x))),
+        ({"fixed_point": 12}, lambda x: round(x * 4096) / 4096),
+    ],
+)
+def test_held_parameters_are_representable_and_beat_plain_rounding(target, memory, settings, rounded):
+    exact, held = Designer(target, memory).rootopt(), Designer(target, memory, **settings).rootopt()
+    assert all(rounded(value) == value for value in (held.protocol.alpha, *held.protocol.theta[1:]))
+    plain = Protocol.from_taps(rounded(exact.protocol.alpha), map(rounded, exact.protocol.theta[1:]))
+    assert held.lower_bound <= held.rate <= min(certify(plain, target).rate, 1 - 1e-6)
+
+
+@pytest.mark.parametrize(
+    ("cover", "truth", "memory"),
+    [
+        (
+            lambda: spectrum_of("star:2001", weight_error=1e-5),
+            spectrum_of(Spectrum.points([1, 2001]), weight_error=1e-5),
+            3,
+        ),
+        (lambda: spectrum_of(["star:2001", Spectrum.points([1])]), Spectrum.points([1, 2001]), 3),
+        (lambda: GraphFamily(10, 9, 1), Spectrum.points(range(2, 11)), 1),
+        (lambda: spectrum_of("complete:40", link_failures=3), Spectrum.interval(36, 40), 1),
+    ],
+)
+def test_a_cover_that_the_target_does_not_fill_gives_no_false_bound(cover, truth, memory):
+    design = Designer(cover(), memory).rootopt()
+    assert design.lower_bound <= Designer(truth, memory).rootopt().rate
+
+
+def test_uncertainty_that_is_attained_is_still_optimal():
+    for settings in ({"weight_error": 0.02}, {"link_failures": 1}):
+        assert Designer("cycle:12", **settings).rootopt().optimality == "optimal"
+    assert Designer("cycle:12", 5, weight_error=0.7).rootopt().optimality == "optimal"
+
+
+def test_twice_the_steps_is_not_optimal():
+    assert Designer(Spectrum.interval(1, 1e10), 0, digits=1).rootopt().optimality == "best found"
+
+
+def test_no_fragility_is_stated_where_a_weight_error_has_no_bound():
+    cycle = np.array([[0, 1, 0, 0], [0, 0, 1, 0], [4, 0, 0, 0], [0.3, 0, 0, 0]])
+    design = Designer(cycle, 3).rootopt()
+    assert design.protocol.trimmed().memory == 3 and design.fragility is None
