@@ -8,6 +8,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from memcon.models.support.display import explainers as _explainers
+
 if TYPE_CHECKING:
     from memcon import plots
     from memcon.design.comparison import compare
@@ -86,6 +88,17 @@ def __getattr__(name: str) -> Any:
         if name in names:
             return getattr(import_module(f"memcon.{home}"), name)
     raise AttributeError(f"module 'memcon' has no attribute {name!r}")
+
+
+def _explain(result: Any) -> dict[str, list[str]]:
+    from memcon.design.result import Design
+    from memcon.robust.certificate import Certificate
+    from memcon.statements.sections import sections
+
+    return sections(result) if isinstance(result, Design | Certificate) else {}
+
+
+_explainers.append(_explain)
 
 
 def __dir__() -> list[str]:

@@ -18,9 +18,10 @@ from memcon.models.spectrum import Spectrum
 from memcon.models.support.errors import MemconError, quoted, tolerance
 from memcon.models.support.progress import Deadline
 from memcon.models.support.results import checked_rng
+from memcon.models.uncertainty import Uncertainty
 from memcon.robust.certificate import certify
 from memcon.robust.floors.theorems import theorem_bound
-from memcon.robust.targets import as_target
+from memcon.robust.targets import Target, as_target
 
 METHODS = ("auto", "closed-form", "convex", "gain-margin", "evolution", "annealing")
 
@@ -66,38 +67,40 @@ class Designer:
         rng: Any = 0,
     ) -> None:
         self.memory = checked_memory(memory)
-        self._tol, self._switching = tolerance(tol), bool(switching)
+        self._tol = tolerance(tol)
         self._numbers = number_format(digits, float32, fixed_point)
         self._seed = int(checked_rng(rng).integers(2**63))
-        self.spectrum = as_target(
-            target, weight=weight, weight_error=weight_error, link_failures=link_failures, rng=rng
-        ).spectrum
+        self._target = as_target(target, Uncertainty(weight_error, link_failures, switching), weight=weight, rng=rng)
+        self.spectrum = self._target.spectrum
 
     def rootopt(self, *, method: str = "auto", time_limit: float | None = None) -> Design:
         """Minimise the largest root modulus over the spectrum, gaps and all.
 
         After `time_limit` seconds, or on Ctrl-C, the best protocol so far is certified and returned.
         """
-        return self._designs(self.spectrum, [self.memory], method, Deadline(time_limit))[0]
+        return self._designs(self._target, [self.memory], method, Deadline(time_limit))[0]
 
     def worst_case(self, *, method: str = "auto", time_limit: float | None = None) -> Design:
         """Minimise the rate over every graph whose eigenvalues lie between the spectrum's ends."""
-        return self._designs(self.spectrum.hull(), [self.memory], method, Deadline(time_limit))[0]
+        return self._designs(self._target.hull(), [self.memory], method, Deadline(time_limit))[0]
 
     def sweep(self, *, time_limit: float | None = None) -> list[Design]:
         """The result of `rootopt` at each depth 0…M."""
-        return self._designs(self.spectrum, list(range(self.memory + 1)), "auto", Deadline(time_limit))
+        return self._designs(self._target, list(range(self.memory + 1)), "auto", Deadline(time_limit))
 
-    def _designs(self, spectrum: Spectrum, depths: list[int], method: str, deadline: Deadline) -> list[Design]:
+    def _designs(self, target: Target, depths: list[int], method: str, deadline: Deadline) -> list[Design]:
         if method not in METHODS:
             raise MemconError(f"There is no method {quoted(method)}. Choose one of {', '.join(METHODS)}.")
-        ladder = self._ladder(spectrum, 0 if self._switching else depths[-1], method, deadline)
+        spectrum, switching = target.spectrum, target.uncertainty.switching
+        if switching and method not in ("auto", "closed-form"):
+            raise MemconError("A design for switching has a closed form. Leave out --method.")
+        ladder = self._ladder(spectrum, 0 if switching else depths[-1], method, deadline)
         held = _held(ladder, spectrum, self._numbers, deadline) if self._numbers else ladder
         designs = []
         for depth in depths:
             rung = min(depth, len(ladder) - 1)
             protocol = held[rung].protocol.padded(depth)
-            certificate = certify(protocol, spectrum, tol=self._tol, switching=self._switching)
+            certificate = certify(protocol, target, tol=self._tol)
             if self._numbers and ladder[rung].rate < 1 <= certificate.rate:
                 raise MemconError(
                     f"No protocol in {self._numbers.name} converges here. Allow more, or rescale the weights."
@@ -115,8 +118,6 @@ class Designer:
         def closed_form(depth: int) -> Candidate:
             return Candidate.certified(closed_form_protocol(spectrum.lo, spectrum.hi, depth), spectrum)
 
-        if self._switching and method not in ("auto", "closed-form"):
-            raise MemconError("A design for switching has a closed form. Leave out --method.")
         if method == "convex":
             return [convex_design(spectrum, memory, deadline)]
         if method == "gain-margin":

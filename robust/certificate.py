@@ -1,7 +1,7 @@
 """What can be guaranteed of a given protocol on a given target."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -10,11 +10,12 @@ from memcon.models.spectrum import Spectrum
 from memcon.models.support.errors import expect, finite_number, tolerance
 from memcon.models.support.exact import rational, round_down, round_up, text_down, text_up
 from memcon.models.support.results import Result, finite_or_none
+from memcon.models.uncertainty import Uncertainty
 from memcon.robust.rates.exact import attained_rate, rate_bounds
 from memcon.robust.rates.gain_range import range_around, stable_gains
 from memcon.robust.rates.noise import worst_mode_variance
 from memcon.robust.rates.transient import steps_and_peak
-from memcon.robust.targets import as_target
+from memcon.robust.targets import Target, as_target
 from memcon.robust.uncertainty.switching import Switching, switching_bounds
 
 
@@ -45,6 +46,7 @@ class Certificate(Result):
     steps: int | None
     peak: float | None
     switching: Switching | None = None
+    _target: Target | None = field(default=None, compare=False)
 
     @property
     def converges(self) -> bool:
@@ -134,16 +136,22 @@ def certify(
     (0.5, 26, 1.25)
     """
     protocol, tol = checked_protocol(protocol), tolerance(tol)
-    spectrum = as_target(
-        target, weight=weight, weight_error=weight_error, link_failures=link_failures, rng=rng
-    ).spectrum
-    under_switching = switching_bounds(protocol, spectrum) if switching else None
+    resolved = as_target(target, Uncertainty(weight_error, link_failures, switching), weight=weight, rng=rng)
+    spectrum = resolved.spectrum
+    under_switching = switching_bounds(protocol, spectrum) if resolved.uncertainty.switching else None
     bounds = rate_bounds(protocol, spectrum)
     low = attained_rate(protocol, spectrum, bounds.worst_eigenvalue) if spectrum.witnesses else bounds.low
     steps, peak = (
         steps_and_peak(protocol, spectrum, bounds.high, tol) if bounds.high < 1 and spectrum.normal else (None, None)
     )
-    return Certificate(protocol, spectrum, bounds.high, low, bounds.worst_eigenvalue, tol, steps, peak, under_switching)
+    return Certificate(
+        protocol, spectrum, bounds.high, low, bounds.worst_eigenvalue, tol, steps, peak, under_switching, resolved
+    )
+
+
+def target_of(certificate: Certificate) -> Target:
+    """What the certificate was made for, with its caveats."""
+    return certificate._target or as_target(certificate.spectrum)
 
 
 def checked_protocol(protocol: Protocol) -> Protocol:

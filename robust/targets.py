@@ -1,12 +1,13 @@
 """From what a user knows of a network to the spectrum that a design must cover."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from memcon.models.spectrum import Spectrum
-from memcon.models.support.errors import MemconError, counted, finite_number, whole_number
+from memcon.models.support.errors import MemconError, whole_number
 from memcon.models.support.exact import full, rational, round_down
+from memcon.models.uncertainty import CERTAIN, Uncertainty
 from memcon.robust.uncertainty.weight_error import with_weight_error
 
 if TYPE_CHECKING:
@@ -52,16 +53,21 @@ class GraphFamily:
 class Target:
     """A spectrum, with where it came from.
 
-    `network` and `eigenvalues` are set when it came from one network, before any uncertainty was added.
+    `uncertain` says that it stands for more than one network. `network` and `eigenvalues` are set when it came from
+    one network, before any uncertainty was added.
     """
 
     spectrum: Spectrum
     description: str
     uncertain: bool
-    weight_error: float = 0.0
+    uncertainty: Uncertainty = CERTAIN
     network: "Network | None" = None
     eigenvalues: "Eigenvalues | None" = None
     caveats: tuple[str, ...] = ()
+
+    def hull(self) -> "Target":
+        """The same target, to be covered on the whole band between its ends."""
+        return replace(self, spectrum=self.spectrum.hull())
 
 
 def spectrum_of(
@@ -75,45 +81,37 @@ def spectrum_of(
     >>> spectrum_of(["star:9", "complete:4"], weight_error=0.25).bands
     ((0.75, 1.25), (3.0, 5.0), (6.75, 11.25))
     """
-    return as_target(target, weight=weight, weight_error=weight_error, link_failures=link_failures, rng=rng).spectrum
+    return as_target(target, Uncertainty(weight_error, link_failures), weight=weight, rng=rng).spectrum
 
 
 def as_target(
-    target: Any, *, weight: str | None = "weight", weight_error: float = 0.0, link_failures: int = 0, rng: Any = 0
+    target: Any, uncertainty: Uncertainty = CERTAIN, *, weight: str | None = "weight", rng: Any = 0
 ) -> Target:
+    """A `Target` already holds its uncertainty, and is returned as it is."""
     if isinstance(target, Target):
         return target
-    weight_error = finite_number(weight_error, "The weight error")
-    if not 0 <= weight_error < 1:
-        raise MemconError(f"The weight error is a share from 0 to below 1, not {weight_error:g}. For 2%, write 0.02.")
-    link_failures = whole_number(link_failures, "The number of link failures", 0, 10**9)
     sources = list(target) if isinstance(target, Sequence) and not isinstance(target, str) else [target]
     if not sources or any(isinstance(source, int | float | list | tuple) for source in sources):
         raise MemconError(
             "A target is a network, a Spectrum, or a list of them. For bounds use Spectrum.interval(lo, hi), for "
             "eigenvalues Spectrum.points([...]), and for a matrix a numpy array."
         )
-    parts = [_part(source, weight, link_failures, rng) for source in sources]
+    parts = [_part(source, uncertainty, weight, rng) for source in sources]
     spectrum = parts[0].spectrum.union(*(part.spectrum for part in parts[1:]))
-    description = " or ".join(part.description for part in parts)
-    if link_failures:
-        description += f", with up to {counted(link_failures, 'link')} down"
-    if weight_error:
-        spectrum = with_weight_error(spectrum, weight_error)
-        description += f", with every weight off by up to {100 * weight_error:g}%"
     only = parts[0] if len(parts) == 1 else None
     return Target(
-        spectrum,
-        description,
-        uncertain=only is None or only.uncertain or bool(weight_error or link_failures),
-        weight_error=weight_error,
+        with_weight_error(spectrum, uncertainty.weight_error) if uncertainty.weight_error else spectrum,
+        uncertainty.qualify(" or ".join(part.description for part in parts)),
+        uncertain=only is None or only.uncertain or uncertainty.widens,
+        uncertainty=uncertainty,
         network=only.network if only else None,
         eigenvalues=only.eigenvalues if only else None,
         caveats=tuple(dict.fromkeys(caveat for part in parts for caveat in part.caveats)),
     )
 
 
-def _part(source: Any, weight: str | None, link_failures: int, rng: Any) -> Target:
+def _part(source: Any, uncertainty: Uncertainty, weight: str | None, rng: Any) -> Target:
+    link_failures = uncertainty.link_failures
     if isinstance(source, GraphFamily):
         caveat = "The guarantee holds as long as the failures leave the network connected."
         return Target(source.spectrum(link_failures), str(source), True, caveats=(caveat,) if link_failures else ())

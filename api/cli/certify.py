@@ -1,50 +1,76 @@
 """`memcon certify`."""
 
 import sys
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Annotated, Any
 
-import click
+from click import option
 
 import memcon
-from memcon import statements
-from memcon.cli import options
-from memcon.cli.options import Flags
+from memcon.cli.flags.common import numbers
+from memcon.cli.flags.output import OutputFlags
+from memcon.cli.flags.reading import ReadingFlags
+from memcon.cli.flags.target import TargetFlags
 from memcon.cli.terminal import note, say, say_json, say_sections, say_table, say_wrapped
+from memcon.cli.typed import command
 from memcon.design.result import claims_hold, saved_spectrum
 from memcon.models.formats.design_file import read_design_file
 from memcon.models.protocol import Protocol
 from memcon.models.support.errors import MemconError, finite_number
 from memcon.models.support.exact import full
+from memcon.statements.protocol import update_rule
+from memcon.statements.rate import figures, verdict
+from memcon.statements.sections import sections
 
 
-@click.command()
-@options.target_flags
-@click.option("--protocol", metavar="FILE", help="A design file. With no target, its own claim is checked again.")
-@click.option("--alpha", type=float, help="The gain α.")
-@click.option("--theta", metavar="T0,T1,...", help="The memory weights θ0, θ1, …, which sum to zero.")
-@click.option("--rate", type=float, help="A claimed rate. Exit 1 unless it is proven.")
-@click.option("--switching", is_flag=True, help="Also bound the rate if the graph changes at every step.")
-@click.option("--tol", type=float, help="The error that steps count to.  [default: the file's, or 1e-06]")
-@options.plot_flag
-@options.json_flag
-@options.reading_flags
-def certify(**flags: Any) -> None:
+@dataclass(frozen=True)
+class ProtocolFlags:
+    file: Annotated[
+        str | None,
+        option("--protocol", metavar="FILE", help="A design file. With no target, its own claims are checked again."),
+    ]
+    alpha: Annotated[float | None, option("--alpha", type=float, help="The gain α.")]
+    theta: Annotated[
+        str | None, option("--theta", metavar="T0,T1,...", help="The memory weights θ0, θ1, …, which sum to zero.")
+    ]
+
+    def read(self) -> tuple[Protocol, dict[str, Any]]:
+        """The protocol, and the fields of its file if it has one."""
+        if self.file is None and self.alpha is not None:
+            return Protocol(self.alpha, tuple(numbers(self.theta or "0", "--theta"))), {}
+        if self.file is None or self.alpha is not None or self.theta is not None:
+            raise MemconError("Give one protocol: either --protocol design.json, or --alpha A --theta θ0,θ1,….")
+        saved = read_design_file(self.file)
+        return Protocol(saved["alpha"], saved["theta"]), saved
+
+
+@command
+def certify(
+    target: TargetFlags,
+    given: ProtocolFlags,
+    rate: Annotated[float | None, option("--rate", type=float, help="A claimed rate. Exit 1 unless it is proven.")],
+    tol: Annotated[
+        float | None,
+        option("--tol", type=float, help="The error that steps count to.  [default: the file's, or 1e-06]"),
+    ],
+    output: OutputFlags,
+    reading: ReadingFlags,
+) -> None:
     """Prove the rate of a given protocol. Exit 1 if it diverges or a claimed rate does not hold."""
-    options.check_outputs(flags)
-    claimed = None if flags["rate"] is None else finite_number(flags["rate"], "The claimed rate")
-    protocol, saved = _protocol(flags)
-    sources = options.sources_from(flags)
+    output.check([*target.networks, given.file])
+    claimed = None if rate is None else finite_number(rate, "The claimed rate")
+    protocol, saved = given.read()
+    sources = target.sources(reading)
     from_file = not sources and "spectrum" in saved
-    own_claim = from_file and not flags["weight_error"]
     # The file's bands are only numbers here: nothing shows that they are some network's.
-    target = options.target_from([saved_spectrum(saved, "given")] if from_file else sources, flags)
+    resolved = target.resolve([saved_spectrum(saved, "given")] if from_file else sources, reading.seed)
+    own_claim = from_file and not resolved.uncertainty.widens
     if from_file and saved.get("basis") != "given":
         caveat = "The eigenvalues are taken from the file. Name the network as well, to prove that they are its own."
-        target = replace(target, caveats=(caveat,))
-    switching = flags["switching"] or (own_claim and "switching_rate" in saved)
-    tol = saved.get("tol", 1e-6) if flags["tol"] is None else flags["tol"]
-    certificate = memcon.certify(protocol, target, tol=tol, switching=switching)
+        resolved = replace(resolved, caveats=(caveat,))
+    if own_claim and "switching_rate" in saved:
+        resolved = replace(resolved, uncertainty=replace(resolved.uncertainty, switching=True))
+    certificate = memcon.certify(protocol, resolved, tol=saved.get("tol", 1e-6) if tol is None else tol)
 
     claims = {}
     if own_claim:
@@ -55,26 +81,16 @@ def certify(**flags: Any) -> None:
         doubt = "does not hold" if certificate.refutes(claimed) else "is not proven"
         claims[f"The claimed rate {full(claimed)}"] = "holds" if certificate.proves(claimed) else doubt
     answers, all_hold = [f"{claim} {answer}." for claim, answer in claims.items()], set(claims.values()) <= {"holds"}
-    options.plot(flags, *options.certificate_panels(certificate))
-    if flags["as_json"]:
+    output.draw_certificate(certificate)
+    if output.as_json:
         say_json(certificate.to_dict() | {"claim_holds": all_hold if claims else None})
-        for remark in (*target.caveats, *answers):
+        for remark in (*resolved.caveats, *answers):
             note(remark)
     else:
-        say_wrapped(f"Certificate for {target.description}")
-        say("", *("  " + line for line in statements.update_rule(protocol)), "")
-        say_wrapped(" ".join([statements.verdict(certificate), *answers]))
+        say_wrapped(f"Certificate for {resolved.description}")
+        say("", *("  " + line for line in update_rule(protocol)), "")
+        say_wrapped(" ".join([verdict(certificate), *answers]))
         if certificate.converges:
-            say_table(statements.figures({"": certificate})[1:])
-        say_sections(statements.certificate_sections(certificate, target))
+            say_table(figures({"": certificate})[1:])
+        say_sections(sections(certificate))
     sys.exit(0 if certificate.converges and (certificate.switching_rate or 0) < 1 and all_hold else 1)
-
-
-def _protocol(flags: Flags) -> tuple[Protocol, dict[str, Any]]:
-    """The protocol, and the fields of its file if it has one."""
-    if (flags["protocol"] is None) == (flags["alpha"] is None) or (flags["protocol"] and flags["theta"] is not None):
-        raise MemconError("Give one protocol: either --protocol design.json, or --alpha A --theta θ0,θ1,….")
-    if flags["protocol"] is None:
-        return Protocol(flags["alpha"], tuple(options.numbers(flags["theta"] or "0", "--theta"))), {}
-    saved = read_design_file(flags["protocol"])
-    return Protocol(saved["alpha"], saved["theta"]), saved

@@ -2,41 +2,48 @@
 
 import math
 import sys
-from typing import Any
+from typing import Annotated
 
-import click
+from click import option
 
 import memcon
-from memcon.cli import options
+from memcon.cli.flags.common import numbers
+from memcon.cli.flags.output import OutputFlags
 from memcon.cli.terminal import note, say, say_json, say_table, say_wrapped
+from memcon.cli.typed import command
 from memcon.models.support.errors import MemconError, finite_number
 from memcon.models.support.exact import full
 
 
-@click.command()
-@click.option("--num", required=True, metavar="A,B,...", help="The plant's numerator, highest power first.")
-@click.option("--den", required=True, metavar="A,B,...", help="Its denominator.")
-@click.option("--discrete", is_flag=True, help="The variable is z, and not s.")
-@click.option("--gain", type=float, metavar="K", help="Also build a controller for every gain in [1, K].")
-@options.plot_flag
-@options.json_flag
-def margin(**flags: Any) -> None:
+@command
+def margin(
+    numerator: Annotated[
+        str, option("--num", required=True, metavar="A,B,...", help="The plant's numerator, highest power first.")
+    ],
+    denominator: Annotated[str, option("--den", required=True, metavar="A,B,...", help="Its denominator.")],
+    discrete: Annotated[bool, option("--discrete", is_flag=True, help="The variable is z, and not s.")],
+    gain: Annotated[
+        float | None,
+        option("--gain", type=float, metavar="K", help="Also build a controller for every gain in [1, K]."),
+    ],
+    output: OutputFlags,
+) -> None:
     """Find the largest gain margin that any controller can give a plant. Exit 1 if --gain is out of reach."""
-    options.check_outputs(flags)
-    num, den = options.numbers(flags["num"], "--num"), options.numbers(flags["den"], "--den")
+    output.check()
+    num, den = numbers(numerator, "--num"), numbers(denominator, "--den")
     if not any(den):
         raise MemconError("The denominator is zero. Give its coefficients, highest power first.")
-    gain = None if flags["gain"] is None else finite_number(flags["gain"], "The gain")
+    gain = None if gain is None else finite_number(gain, "The gain")
     import control
 
-    plant = control.tf(num, den, dt=True if flags["discrete"] else 0)
+    plant = control.tf(num, den, dt=True if discrete else 0)
     found = memcon.optimal_gain_margin(plant)
     out_of_reach = gain is not None and gain >= found.k_sup
     controller = None if gain is None or out_of_reach else found.controller(gain)
     ratio = controller and {"num": controller.num[0][0].tolist(), "den": controller.den[0][0].tolist()}
-    options.plot(flags, lambda ax: memcon.plots.gain_locus(plant, controller, gain or 1.0, ax=ax))
+    output.draw(lambda ax: memcon.plots.gain_locus(plant, controller, gain or 1.0, ax=ax))
     refusal = f"The gain {gain or 0:g} is out of reach: no controller stabilises every gain from 1 to it."
-    if flags["as_json"]:
+    if output.as_json:
         say_json(found.to_dict() | ({} if gain is None else {"controller": ratio}))
         if out_of_reach:
             note(refusal)

@@ -1,20 +1,18 @@
 """`memcon spectrum` and `memcon weights`."""
 
-from __future__ import annotations
+from typing import Annotated
 
-from typing import TYPE_CHECKING, Any
-
-import click
+from click import Choice, option
 
 import memcon
-from memcon import statements
-from memcon.cli import options
+from memcon.cli.flags.common import OneNetwork
+from memcon.cli.flags.output import OutputFlags
+from memcon.cli.flags.reading import ReadingFlags
 from memcon.cli.terminal import note, say, say_json, say_table, say_wrapped
+from memcon.cli.typed import command
 from memcon.models.spectrum import kappa_up
-from memcon.models.support.exact import text_down, text_up
-
-if TYPE_CHECKING:
-    from memcon.design.weights.optimal import Weights
+from memcon.models.support.exact import text_up
+from memcon.statements.network import baseline_rows, bound_sentence, weighted_mean
 
 _BASIS = {
     "proven": "The enclosures are proven, rounding included.",
@@ -22,20 +20,16 @@ _BASIS = {
 }
 
 
-@click.command()
-@click.argument("network")
-@options.plot_flag
-@options.json_flag
-@options.reading_flags
-def spectrum(**flags: Any) -> None:
+@command
+def spectrum(source: OneNetwork, output: OutputFlags, reading: ReadingFlags) -> None:
     """Enclose λ2 and λN of a network's Laplacian."""
-    options.check_outputs(flags)
-    network = options.network_from(flags["network"], flags)
-    found = memcon.enclose_eigenvalues(network, rng=flags["seed"])
-    options.plot(flags, lambda ax: memcon.plots.eigenvalues(found.spectrum, ax=ax))
+    output.check([source])
+    network = reading.network(source)
+    found = memcon.enclose_eigenvalues(network, rng=reading.seed)
+    output.draw(lambda ax: memcon.plots.eigenvalues(found.spectrum, ax=ax))
     for caveat in found.caveats:
         note(caveat)
-    if flags["as_json"]:
+    if output.as_json:
         say_json(found.to_dict())
         return
     say(f"Laplacian eigenvalues of {network.name}")
@@ -48,64 +42,61 @@ def spectrum(**flags: Any) -> None:
     )
     say("", _BASIS[found.basis])
     if network.directed:
-        say_wrapped(f"The network is directed. Its agents agree on {statements.weighted_mean(network)}.")
+        say_wrapped(f"The network is directed. Its agents agree on {weighted_mean(network)}.")
 
 
-@click.command()
-@click.argument("network")
-@click.option("--allow-negative", is_flag=True, help="Let weights be negative, which can lower κ a little more.")
-@click.option(
-    "--method", type=click.Choice(["auto", "sdp", "first-order"]), default="auto", help="By default, by size."
-)
-@click.option(
-    "--time-limit", type=float, default=60.0, show_default=True, metavar="SECONDS", help="Then certify the best so far."
-)
-@click.option("-o", "--output", metavar="FILE", help="Write the weighted network, in the format of the extension.")
-@options.plot_flag
-@options.json_flag
-@options.reading_flags
-def weights(**flags: Any) -> None:
+@command
+def weights(
+    source: OneNetwork,
+    allow_negative: Annotated[
+        bool, option("--allow-negative", is_flag=True, help="Let weights be negative, which can lower κ a little more.")
+    ],
+    method: Annotated[
+        str,
+        option("--method", type=Choice(["auto", "sdp", "first-order"]), default="auto", help="By default, by size."),
+    ],
+    time_limit: Annotated[
+        float,
+        option(
+            "--time-limit",
+            type=float,
+            default=60.0,
+            show_default=True,
+            metavar="SECONDS",
+            help="Then certify the best so far.",
+        ),
+    ],
+    file: Annotated[
+        str | None,
+        option("-o", "--output", metavar="FILE", help="Write the weighted network, in the format of the extension."),
+    ],
+    output: OutputFlags,
+    reading: ReadingFlags,
+) -> None:
     """Choose the link weights that minimise κ = λN/λ2, and so the one-tap rate."""
     from memcon.models.formats.writers import writer_for
     from memcon.plots.graphs import check_drawable
 
-    options.check_outputs(flags)
-    if flags["output"]:
-        writer_for(flags["output"])
-    network = options.network_from(flags["network"], flags)
-    if flags["plot"]:
+    output.check([source], [file])
+    if file:
+        writer_for(file)
+    network = reading.network(source)
+    if output.plot:
         check_drawable(network)
     found = memcon.optimal_weights(
-        network, rng=flags["seed"], **{name: flags[name] for name in ("allow_negative", "method", "time_limit")}
+        network, rng=reading.seed, allow_negative=allow_negative, method=method, time_limit=time_limit
     )
-    options.plot(flags, lambda ax: memcon.plots.network(found.network, ax=ax))
-    if flags["output"]:
-        memcon.write_network(found.network, flags["output"])
-        note(f"Wrote {flags['output']}.")
+    output.draw(lambda ax: memcon.plots.network(found.network, ax=ax))
+    if file:
+        memcon.write_network(found.network, file)
+        note(f"Wrote {file}.")
     if not found.finished:
         note("The search was cut short, so these are the best weights until then. A longer --time-limit may lower κ.")
-    if flags["as_json"]:
+    if output.as_json:
         say_json(found.to_dict())
         return
     say(f"Link weights for {network.name}")
     say_table(baseline_rows(found))
     say("")
     rate = f"With the designed weights the one-tap rate is {text_up(found.rate)} ({found.basis})."
-    say_wrapped(f"{rate} {bound_sentence(found, flags)}" + ("" if flags["output"] else " Add -o FILE to keep them."))
-
-
-def bound_sentence(found: Weights, flags: options.Flags) -> str:
-    signs = "" if flags["allow_negative"] else "non-negative "
-    return f"No {signs}weights give κ below {text_down(found.kappa_lower_bound)}."
-
-
-def baseline_rows(found: Weights) -> statements.Rows:
-    rules = {
-        "given": "as read",
-        "uniform": "1",
-        "max-degree": "1/(largest degree)",
-        "metropolis": "1/max(du, dv)",
-        "metropolis-plus-one": "1/(1 + max(du, dv))",
-    }
-    baselines = [[name, rules[name], text_up(kappa)] for name, kappa in found.baselines.items()]
-    return [["weights", "", "κ at most"], ["designed", "", text_up(found.kappa)], *baselines]
+    say_wrapped(f"{rate} {bound_sentence(found, allow_negative)}" + ("" if file else " Add -o FILE to keep them."))

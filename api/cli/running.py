@@ -1,84 +1,92 @@
 """`memcon simulate` and `memcon compare`."""
 
 import sys
-from typing import Any
+from typing import Annotated, Any
 
-import click
+from click import argument, option
 
 import memcon
-from memcon import statements
-from memcon.cli import options
+from memcon.cli.flags.common import Memory, OneNetwork, Tol
+from memcon.cli.flags.output import OutputFlags
+from memcon.cli.flags.reading import ReadingFlags
 from memcon.cli.terminal import note, say, say_json, say_table, say_wrapped
+from memcon.cli.typed import command
 from memcon.models.formats.options import ReadOptions
 from memcon.models.support.errors import counted
+from memcon.statements.comparison import comparison_remarks, comparison_rows
+from memcon.statements.network import weighted_mean
+from memcon.statements.protocol import parameter_flags
 
 
-@click.command()
-@click.argument("networks", nargs=-1, required=True, metavar="NETWORK...")
-@click.option("--protocol", metavar="FILE", help="A design file. By default a protocol is designed for the network.")
-@options.memory_flag
-@click.option("--values", metavar="FILE", help="A table of node names and starting values. Random by default.")
-@click.option("--noise", type=float, default=0.0, help="The standard deviation of noise on every state at each step.")
-@click.option("--max-steps", type=int, help="When to stop.  [default: 1,000,000; 1,000 with noise]")
-@options.tol_flag
-@options.plot_flag
-@options.json_flag
-@options.reading_flags
-def simulate(**flags: Any) -> None:
+@command
+def simulate(
+    sources: Annotated[tuple[str, ...], argument("networks", nargs=-1, required=True, metavar="NETWORK...")],
+    file: Annotated[
+        str | None,
+        option("--protocol", metavar="FILE", help="A design file. By default a protocol is designed for the network."),
+    ],
+    memory: Memory,
+    values: Annotated[
+        str | None,
+        option("--values", metavar="FILE", help="A table of node names and starting values. Random by default."),
+    ],
+    noise: Annotated[
+        float,
+        option("--noise", type=float, default=0.0, help="The standard deviation of noise on every state at each step."),
+    ],
+    max_steps: Annotated[
+        int | None, option("--max-steps", type=int, help="When to stop.  [default: 1,000,000; 1,000 with noise]")
+    ],
+    tol: Tol,
+    output: OutputFlags,
+    reading: ReadingFlags,
+) -> None:
     """Run a protocol on a network. Several networks take turns, one step each.
 
     Exit 1 if the run diverges or, without noise, does not reach the tolerance.
     """
     from memcon.models.formats.values import read_values
 
-    options.check_outputs(flags)
-    networks = [options.network_from(source, flags) for source in flags["networks"]]
+    output.check([*sources, file, values])
+    networks = [reading.network(source) for source in sources]
     fixed = len(networks) == 1
-    x0 = read_values(flags["values"], networks[0], ReadOptions(decimal=flags["decimal"])) if flags["values"] else None
-    if flags["protocol"]:
-        protocol = memcon.Protocol.load(flags["protocol"])
+    x0 = read_values(values, networks[0], ReadOptions(decimal=reading.decimal)) if values else None
+    if file:
+        protocol = memcon.Protocol.load(file)
     else:
-        protocol = memcon.Designer(networks, flags["memory"], switching=not fixed, rng=flags["seed"]).rootopt().protocol
-        note(f"Designed {statements.parameter_flags(protocol)}" + ("" if fixed else ", which is safe under switching"))
-    run = memcon.simulate(
-        protocol, networks, x0, rng=flags["seed"], **{name: flags[name] for name in ("tol", "max_steps", "noise")}
-    )
+        protocol = memcon.Designer(networks, memory, switching=not fixed, rng=reading.seed).rootopt().protocol
+        note(f"Designed {parameter_flags(protocol)}" + ("" if fixed else ", which is safe under switching"))
+    run = memcon.simulate(protocol, networks, x0, rng=reading.seed, tol=tol, max_steps=max_steps, noise=noise)
 
     def draw(ax: Any) -> None:
-        covered = fixed and not flags["noise"] and not networks[0].directed
-        memcon.plots.errors(run, memcon.certify(protocol, networks[0], tol=flags["tol"]) if covered else None, ax=ax)
+        covered = fixed and not noise and not networks[0].directed
+        memcon.plots.errors(run, memcon.certify(protocol, networks[0], tol=tol) if covered else None, ax=ax)
 
-    options.plot(flags, draw)
-    if flags["as_json"]:
+    output.draw(draw)
+    if output.as_json:
         say_json(run.to_dict())
     elif run.diverged:
         say(f"The run diverged: after {counted(run.steps, 'step')} the error is {run.error:.3g} times the first.")
     else:
-        outcome = "Converged" if run.converged else "Under noise" if flags["noise"] else "Not converged"
+        outcome = "Converged" if run.converged else "Under noise" if noise else "Not converged"
         say(f"{outcome}: after {counted(run.steps, 'step')} the error is {run.error:.3g} of the first.")
-        mean = f"The agents keep to {statements.weighted_mean(networks[0])}" if networks[0].directed else "The average"
+        mean = f"The agents keep to {weighted_mean(networks[0])}" if networks[0].directed else "The average"
         say_wrapped(f"{mean}: {', '.join(f'{value:.12g}' for value in run.average)}")
-    sys.exit(1 if run.diverged or not (run.converged or flags["noise"]) else 0)
+    sys.exit(1 if run.diverged or not (run.converged or noise) else 0)
 
 
-@click.command()
-@click.argument("network")
-@options.memory_flag
-@options.tol_flag
-@options.plot_flag
-@options.json_flag
-@options.reading_flags
-def compare(**flags: Any) -> None:
+@command
+def compare(source: OneNetwork, memory: Memory, tol: Tol, output: OutputFlags, reading: ReadingFlags) -> None:
     """Set the design beside rival schemes, by rate and by simulation."""
-    options.check_outputs(flags)
-    network = options.network_from(flags["network"], flags)
-    comparison = memcon.compare(network, flags["memory"], tol=flags["tol"], rng=flags["seed"])
-    options.plot(flags, lambda ax: memcon.plots.comparison(comparison, ax=ax))
-    if flags["as_json"]:
+    output.check([source])
+    network = reading.network(source)
+    comparison = memcon.compare(network, memory, tol=tol, rng=reading.seed)
+    output.draw(lambda ax: memcon.plots.comparison(comparison, ax=ax))
+    if output.as_json:
         say_json(comparison.to_dict())
         return
     say(f"Consensus schemes on {network.name}")
-    say_table(statements.comparison_rows(comparison))
+    say_table(comparison_rows(comparison))
     say("")
-    for remark in statements.comparison_remarks(comparison):
+    for remark in comparison_remarks(comparison):
         say_wrapped(remark)

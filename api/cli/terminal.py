@@ -15,7 +15,7 @@ from typing import Any
 import click
 
 from memcon.models.support.errors import printable
-from memcon.statements import Rows, Sections
+from memcon.statements.subject import Rows, Sections
 
 WIDTH = 100
 _QUIET_SECONDS = 2.0

@@ -7,7 +7,7 @@ from typing import Any
 import jinja2
 
 import memcon
-from memcon import plots, statements
+from memcon import plots
 from memcon.design.comparison import run_comparison
 from memcon.design.result import Design
 from memcon.models.simulation import simulate
@@ -17,6 +17,11 @@ from memcon.models.support.storage import FilePath, write_atomically
 from memcon.plots.files import Panel, picture
 from memcon.robust.certificate import certify
 from memcon.robust.targets import Target, as_target
+from memcon.statements.comparison import comparison_remarks, comparison_rows
+from memcon.statements.design import design_title
+from memcon.statements.protocol import parameter_flags, update_rule
+from memcon.statements.rate import figures
+from memcon.statements.sections import sections
 
 _MOST_DRAWN_NODES = 5000
 _MOST_SIMULATED_STEPS = 20_000
@@ -39,18 +44,18 @@ def write_report(design: Design, target: Any, path: FilePath, *, rng: Any = 0) -
     if resolved.network and resolved.eigenvalues and not resolved.network.directed:
         as_read = resolved.eigenvalues.spectrum
         comparison = run_comparison(resolved.network, as_read, design, design.certificate.tol, rng)
-        rows, remarks = statements.comparison_rows(comparison), statements.comparison_remarks(comparison)
+        rows, remarks = comparison_rows(comparison), comparison_remarks(comparison)
         caption = "Each scheme's error on the network as it was read, from the same random values."
         panels[caption] = lambda ax: plots.comparison(comparison, ax=ax)
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, finalize=_as_text
     )
     page = environment.from_string(files(__package__).joinpath("page.html").read_text(encoding="utf-8")).render(
-        title=statements.design_title(design, resolved),
+        title=design_title(design, resolved),
         network=resolved.network.summary() if resolved.network else None,
-        rule=statements.update_rule(design.protocol),
-        figures=statements.figures({"this design": design.certificate, "plain consensus": design.plain}),
-        sections=statements.design_sections(design, resolved),
+        rule=update_rule(design.protocol),
+        figures=figures({"this design": design.certificate, "plain consensus": design.plain}),
+        sections=sections(design, resolved),
         pictures={caption: base64.b64encode(picture("png", draw)).decode() for caption, draw in panels.items()},
         comparison=rows,
         remarks=remarks,
@@ -94,4 +99,4 @@ def _panels(design: Design, target: Target, rng: Any) -> dict[str, Panel]:
 def _check_command(design: Design) -> str:
     bands = " ".join(f"--interval {full(lo)} {full(hi)}" for lo, hi in design.spectrum.bands)
     switching = " --switching" if design.certificate.switching else ""
-    return f"memcon certify {statements.parameter_flags(design.protocol)} --rate {full(design.rate)}{switching} {bands}"
+    return f"memcon certify {parameter_flags(design.protocol)} --rate {full(design.rate)}{switching} {bands}"

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from memcon.models.support.errors import MemconError, quoted
+from memcon.models.support.display import explainers
+from memcon.models.support.errors import MemconError, printable, quoted
 
 
 class Result:
@@ -23,7 +24,13 @@ class Result:
         rows = (
             f"<tr><th>{html.escape(key)}</th><td>{html.escape(text)}</td></tr>" for key, text in self.headline().items()
         )
-        return f"<table><caption>{type(self).__name__}</caption>{''.join(rows)}</table>"
+        lists = (
+            f"<p><b>{heading}</b></p><ul>{''.join(f'<li>{html.escape(printable(each))}</li>' for each in said)}</ul>"
+            for explain in explainers
+            for heading, said in explain(self).items()
+            if said
+        )
+        return f"<table><caption>{type(self).__name__}</caption>{''.join(rows)}</table>{''.join(lists)}"
 
 
 def checked_rng(rng: Any) -> np.random.Generator:

@@ -1,0 +1,93 @@
+"""How a protocol, and perhaps the link weights, are to be chosen."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Any
+
+from click import Choice, option
+
+import memcon
+from memcon.cli.flags.common import Memory, Tol
+from memcon.design.designer import METHODS, Designer
+from memcon.design.result import Design
+from memcon.models.protocol import checked_memory
+from memcon.models.support.errors import MemconError, tolerance
+from memcon.robust.targets import Target
+
+if TYPE_CHECKING:
+    from memcon.design.weights.optimal import Weights
+
+
+@dataclass(frozen=True)
+class DesignFlags:
+    memory: Memory
+    worst_case: Annotated[
+        bool, option("--worst-case", is_flag=True, help="Cover the whole band between the spectrum's ends.")
+    ]
+    method: Annotated[
+        str,
+        option("--method", type=Choice(METHODS), default="auto", metavar="NAME", help=f"One of {', '.join(METHODS)}."),
+    ]
+    digits: Annotated[
+        int | None, option("--digits", type=int, metavar="D", help="Use parameters of at most D significant digits.")
+    ]
+    float32: Annotated[bool, option("--float32", is_flag=True, help="Use parameters that float32 holds exactly.")]
+    fixed_point: Annotated[
+        int | None,
+        option("--fixed-point", type=int, metavar="BITS", help="Use parameters with this many fractional bits."),
+    ]
+    time_limit: Annotated[
+        float | None,
+        option("--time-limit", type=float, metavar="SECONDS", help="Then stop searching, and certify the best so far."),
+    ]
+    tol: Tol
+
+    def __post_init__(self) -> None:
+        # Reading a large network takes a while, so these are checked first.
+        checked_memory(self.memory)
+        tolerance(self.tol)
+
+    def designs(self, target: Target, seed: int, *, sweep: bool = False) -> list[Design]:
+        """The design, after those of every smaller depth if `sweep`."""
+        designer = Designer(
+            target.hull() if self.worst_case else target,
+            self.memory,
+            digits=self.digits,
+            float32=self.float32,
+            fixed_point=self.fixed_point,
+            tol=self.tol,
+            rng=seed,
+        )
+        if sweep:
+            return designer.sweep(time_limit=self.time_limit)
+        return [designer.rootopt(method=self.method, time_limit=self.time_limit)]
+
+
+@dataclass(frozen=True)
+class WeightFlags:
+    optimize: Annotated[bool, option("--optimize-weights", is_flag=True, help="Design the link weights first.")]
+    allow_negative: Annotated[
+        bool, option("--allow-negative", is_flag=True, help="Let the designed weights be negative.")
+    ]
+    weights_output: Annotated[
+        str | None, option("--weights-output", metavar="FILE", help="Write the network with its designed weights.")
+    ]
+
+    def __post_init__(self) -> None:
+        if not self.optimize and (self.allow_negative or self.weights_output):
+            raise MemconError(
+                "--allow-negative and --weights-output are about designed weights. Add --optimize-weights."
+            )
+
+    def designed(self, sources: list[Any], time_limit: float | None, seed: int) -> "Weights | None":
+        if not self.optimize:
+            return None
+        from memcon.models.formats.writers import writer_for
+
+        if len(sources) != 1 or not isinstance(sources[0], memcon.Network):
+            raise MemconError(
+                "--optimize-weights designs the weights of one network. Give exactly one, and no other target."
+            )
+        if self.weights_output:
+            writer_for(self.weights_output)
+        limit: dict[str, Any] = {} if time_limit is None else {"time_limit": time_limit}
+        return memcon.optimal_weights(sources[0], allow_negative=self.allow_negative, rng=seed, **limit)

@@ -1,0 +1,53 @@
+"""What a protocol is designed or certified for."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from click import argument, option
+
+from memcon.cli.flags.common import numbers
+from memcon.cli.flags.reading import ReadingFlags
+from memcon.cli.flags.uncertainty import UncertaintyFlags
+from memcon.models.spectrum import Band, Spectrum
+from memcon.models.support.errors import MemconError
+from memcon.robust.targets import GraphFamily, Target, as_target
+
+
+@dataclass(frozen=True)
+class TargetFlags:
+    networks: Annotated[tuple[str, ...], argument("networks", nargs=-1, metavar="[NETWORK]...")]
+    intervals: Annotated[
+        tuple[Band, ...],
+        option(
+            "--interval", type=float, nargs=2, multiple=True, metavar="LO HI", help="A band of eigenvalues. Repeatable."
+        ),
+    ]
+    eigenvalues: Annotated[
+        tuple[str, ...], option("--eigenvalues", multiple=True, metavar="A,B,...", help="The nonzero eigenvalues.")
+    ]
+    nodes: Annotated[
+        int | None,
+        option("--nodes", type=int, help="With --max-degree: any unweighted graph of up to this many nodes."),
+    ]
+    max_degree: Annotated[int | None, option("--max-degree", type=int, help="The largest degree in such a graph.")]
+    diameter: Annotated[int | None, option("--diameter", type=int, help="Its largest diameter, if known.")]
+    uncertainty: UncertaintyFlags
+
+    def sources(self, reading: ReadingFlags) -> list[Any]:
+        """The networks, bands and graph family on the command line; possibly none."""
+        sources: list[Any] = []
+        listed = [value for text in self.eigenvalues for value in numbers(text, "--eigenvalues")]
+        if bands := (*self.intervals, *(Spectrum.points(listed).bands if listed else ())):
+            sources.append(Spectrum(bands))
+        if self.nodes is not None and self.max_degree is not None:
+            sources.append(GraphFamily(self.nodes, self.max_degree, self.diameter))
+        elif (self.nodes, self.max_degree, self.diameter) != (None, None, None):
+            raise MemconError("Bounds from the size of a graph need both --nodes and --max-degree.")
+        return [*map(reading.network, self.networks), *sources]
+
+    def resolve(self, sources: list[Any], seed: int) -> Target:
+        if not sources:
+            raise MemconError(
+                "There is no target. Give a network such as star:9 or a file, --interval LO HI, or --eigenvalues 1,9."
+            )
+        return as_target(sources, self.uncertainty.value(), rng=seed)

@@ -1,0 +1,79 @@
+"""How good a design is, and what to watch out for."""
+
+from memcon.design.result import Design
+from memcon.models.support.errors import counted
+from memcon.models.support.exact import text_down, text_up
+from memcon.robust.targets import Target
+from memcon.statements.rate import proof_word
+from memcon.statements.subject import ADVICE, GUARANTEED, Rows, Statements, Subject
+
+
+def design_title(design: Design, target: Target) -> str:
+    return f"Protocol with {counted(design.protocol.memory, 'tap')} of memory for {target.description}"
+
+
+def sweep_rows(designs: list[Design]) -> Rows:
+    return [["memory", f"rate ({proof_word(designs[0].spectrum)})", "lower bound", "steps", ""]] + [
+        [
+            str(d.protocol.memory),
+            text_up(d.rate),
+            text_down(d.lower_bound),
+            f"{d.steps:,}" if d.steps else "-",
+            d.optimality,
+        ]
+        for d in designs
+    ]
+
+
+def optimality(subject: Subject) -> Statements:
+    if subject.design:
+        yield GUARANTEED, _optimality(subject.design)
+
+
+def advice(subject: Subject) -> Statements:
+    if subject.design:
+        yield from ((ADVICE, sentence) for sentence in design_advice(subject.design, subject.target))
+
+
+def _optimality(design: Design) -> str:
+    bands = (
+        "here"
+        if design.spectrum.witnesses
+        else "on the whole band"
+        if len(design.spectrum.bands) == 1
+        else "on all these eigenvalues"
+    )
+    who = f"protocol with {counted(design.protocol.memory, 'tap')}"
+    label = design.optimality[0].upper() + design.optimality[1:]
+    if design.certificate.switching and design.optimality != "optimal":
+        return f"Best found. On a fixed graph no {who} has a rate below {text_down(design.lower_bound, 9)}."
+    return f"{label}: no {who} has a rate below {text_down(design.lower_bound, 9)} {bands}."
+
+
+def design_advice(design: Design, target: Target) -> list[str]:
+    asked, used, advice = design.protocol.memory, design.protocol.trimmed().memory, []
+    if not design.certificate.converges:
+        advice.append(
+            "Convergence is not proven: the rate found is not below 1 in double precision. Narrow the bounds."
+        )
+    if not design.finished:
+        advice.append("The search was cut short, so this is the best found until then. Its rate holds all the same.")
+    if design.certificate.switching and asked:
+        advice.append("Under switching no memory can be proven to help, so this is plain consensus padded with zeros.")
+    elif asked > 2 and len(design.spectrum.bands) == 1 and design.optimality == "best found":
+        advice.append(
+            "Only one band is known to hold the eigenvalues, and there one tap is best, so the others are zero. "
+            "If you know of gaps, give them with --interval."
+        )
+    elif design.finished and design.method == "auto" and used < asked and asked > 1:
+        proven = "buys nothing" if design.optimality == "optimal" else "was found to buy nothing"
+        advice.append(f"Memory deeper than {counted(used, 'tap')} {proven} here, so the other taps are zero.")
+    if design.fragility and target.uncertainty.weight_error < 0.01:
+        deep, one_tap = (text_up(rate, 4) + (" (it diverges)" if rate > 1 else "") for rate in design.fragility)
+        advice.append(
+            f"This design depends on the exact eigenvalues. Under a further 1% weight error its rate is {deep}, "
+            f"against {one_tap} for the one-tap design. If the weights are not exact, design with --weight-error."
+        )
+    if design.steps and design.plain.steps and design.plain.steps < design.steps:
+        advice.append("At this tolerance plain consensus needs fewer steps; memory pays only in a longer run.")
+    return advice

@@ -1,0 +1,43 @@
+"""A network: the mean that its agents reach, and its designed weights."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from memcon.models.support.errors import quoted
+from memcon.models.support.exact import text_down, text_up
+from memcon.statements.subject import Rows
+
+if TYPE_CHECKING:
+    from memcon.design.weights.optimal import Weights
+    from memcon.models.networks.network import Network
+
+
+def weighted_mean(network: Network) -> str:
+    from memcon.models.networks.leaders import consensus_weights
+
+    shares = consensus_weights(network)
+    if shares.max() - shares.min() <= 1e-12 * shares.max():
+        return "their average"
+    order = (-shares).argsort(kind="stable")
+    if (shares != 0).sum() == 1:
+        return f"the starting value of node {quoted(network.nodes[order[0]])}, not on their average"
+    listed = ", ".join(f"{shares[i]:.4g} for {quoted(network.nodes[i])}" for i in order[:6] if shares[i])
+    return f"a weighted mean (weights {listed}{', …' if (shares != 0).sum() > 6 else ''}), not on their average"
+
+
+def bound_sentence(found: Weights, allow_negative: bool) -> str:
+    signs = "" if allow_negative else "non-negative "
+    return f"No {signs}weights give κ below {text_down(found.kappa_lower_bound)}."
+
+
+def baseline_rows(found: Weights) -> Rows:
+    rules = {
+        "given": "as read",
+        "uniform": "1",
+        "max-degree": "1/(largest degree)",
+        "metropolis": "1/max(du, dv)",
+        "metropolis-plus-one": "1/(1 + max(du, dv))",
+    }
+    baselines = [[name, rules[name], text_up(kappa)] for name, kappa in found.baselines.items()]
+    return [["weights", "", "κ at most"], ["designed", "", text_up(found.kappa)], *baselines]

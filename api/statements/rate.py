@@ -1,0 +1,102 @@
+"""The rate on each fixed graph, and the figures that come with it."""
+
+from memcon.models.spectrum import Spectrum
+from memcon.models.support.exact import rational, round_down, text_down, text_up
+from memcon.robust.certificate import Certificate
+from memcon.robust.targets import Target
+from memcon.statements.network import weighted_mean
+from memcon.statements.subject import GUARANTEED, NOT_GUARANTEED, Rows, Statements, Subject
+from memcon.statements.switching import fate
+
+
+def figures(columns: dict[str, Certificate]) -> Rows:
+    """Rate, steps, peak and noise, with a column for each certificate."""
+    certificates = list(columns.values())
+    rows = [
+        ["", *columns],
+        [f"rate ({proof_word(certificates[0].spectrum)})", *(text_up(c.rate, 9) for c in certificates)],
+    ]
+    if certificates[0].steps is not None:
+        rows += [
+            [
+                f"steps to {certificates[0].tol:g}",
+                *("never" if c.steps is None else f"{c.steps:,}" for c in certificates),
+            ],
+            ["peak error", *("-" if c.peak is None else text_up(c.peak, 5) for c in certificates)],
+            ["noise variance", *("-" if c.noise is None else f"{c.noise:.4g}" for c in certificates)],
+        ]
+    return rows
+
+
+def proof_word(spectrum: Spectrum) -> str:
+    return "probable" if spectrum.basis == "probable" else "proven"
+
+
+def verdict(certificate: Certificate) -> str:
+    where = certificate.worst_eigenvalue
+    cause = "set by the memory polynomial alone" if where is None else f"worst at λ = {where:.7g}"
+    if certificate.spectrum.witnesses and certificate.rate > certificate.rate_low * (1 + 1e-6):
+        cause += " if the bands that cover the eigenvalues are all counted"
+    if certificate.converges:
+        outcome = "It converges" + (" on each fixed graph" if certificate.switching else "")
+    elif certificate.rate_low < 1:
+        outcome = "Convergence is not proven"
+    else:
+        outcome = "It diverges" if certificate.rate_low > 1 else "It does not converge"
+    low, high = text_down(certificate.rate_low, 9), text_up(certificate.rate, 9)
+    size = f"exactly {low}" if low == high else f"between {low} and {high}"
+    switching = f" Under switching {fate(certificate.switching)}." if certificate.switching else ""
+    return f"{outcome}: the rate is {size}, {cause}.{switching}"
+
+
+def convergence(subject: Subject) -> Statements:
+    certificate, target = subject.certificate, subject.target
+    if certificate.converges:
+        scope = "On every fixed network of this kind" if target.uncertain or not target.network else "On this network"
+        sentence = (
+            f"{scope}, the agents agree on {_mean(target)}, and in the long run the error shrinks by a factor of "
+            f"{text_up(certificate.rate, 9)} or better at each step."
+        )
+        yield GUARANTEED, sentence
+
+
+def eigenvalues(subject: Subject) -> Statements:
+    spectrum = subject.certificate.spectrum
+    ends = f"The nonzero eigenvalues lie in [{text_down(spectrum.lo, 9)}, {text_up(spectrum.hi, 9)}]"
+    if spectrum.basis == "proven":
+        yield GUARANTEED, f"{ends}, rounding included."
+    elif spectrum.basis == "probable":
+        chance = "with a chance of at most 1e-9 that a random start missed one"
+        yield NOT_GUARANTEED, f"{ends}, {chance}. All else rests on this."
+
+
+def room(subject: Subject) -> Statements:
+    if subject.certificate.gain_range:
+        yield GUARANTEED, _room(*subject.certificate.gain_range)
+
+
+def transient(subject: Subject) -> Statements:
+    if subject.certificate.steps is not None:
+        yield NOT_GUARANTEED, "Steps, peak and noise are worst cases computed in floating point, not proofs."
+    elif not subject.certificate.spectrum.normal:
+        sentence = (
+            "On a directed network the error can grow for a long time before it falls, so no steps or peak are given; "
+            "`memcon simulate` shows them. Nothing is promised if the graph changes during a run."
+        )
+        yield NOT_GUARANTEED, sentence
+
+
+def _mean(target: Target) -> str:
+    if target.spectrum.normal:
+        return "their average"
+    return weighted_mean(target.network) if target.network else "the mean weighted by the Laplacian's left null vector"
+
+
+def _room(least: float, greatest: float) -> str:
+    rise = text_down(round_down(100 * (rational(greatest) - 1)), 3)
+    fall = (
+        "fall to any positive value"
+        if least == 0
+        else f"fall by less than {text_down(round_down(100 * (1 - rational(least))), 3)}%"
+    )
+    return f"It still converges, perhaps more slowly, if the eigenvalues rise by less than {rise}% or {fall}."
