@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from memcon.models.protocol import Protocol
     from memcon.models.simulation import simulate
     from memcon.models.spectrum import Spectrum
-    from memcon.models.support.errors import MemconError
+    from memcon.models.support.errors import MemconError, MemconWarning
     from memcon.report.page import write_report
     from memcon.robust.certificate import Certificate, certify
     from memcon.robust.classical.margin import gain_range, optimal_gain_margin
@@ -37,6 +37,7 @@ __all__ = [
     "Designer",
     "GraphFamily",
     "MemconError",
+    "MemconWarning",
     "Network",
     "Protocol",
     "Spectrum",
@@ -63,7 +64,7 @@ _HOMES = {
     "design.result": ["Design"],
     "design.weights.optimal": ["optimal_weights"],
     "report.page": ["write_report"],
-    "models.support.errors": ["MemconError"],
+    "models.support.errors": ["MemconError", "MemconWarning"],
     "models.formats.writers": ["write_network"],
     "models.networks.leaders": ["consensus_weights"],
     "models.networks.network": ["Network"],

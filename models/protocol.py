@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from decimal import Decimal
+from decimal import Context, Decimal, localcontext
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from flint import fmpq, fmpq_poly
 
 from memcon.models.formats.design_file import read_design_file, write_design_file
 from memcon.models.support.errors import LimitError, MemconError, finite_number, quoted, whole_number
-from memcon.models.support.exact import nearest, rational
+from memcon.models.support.exact import as_printed, full, nearest, rational, shortest_text
 from memcon.models.support.storage import FilePath
 
 if TYPE_CHECKING:
@@ -46,9 +46,8 @@ class Protocol:
         given = tuple(self.theta) or (0.0,)
         checked_memory(len(given) - 1)
         theta = [finite_number(value, "Each θ") + 0.0 for value in given]
-        _check_zero_sum(
-            theta, [str(value) if isinstance(value, np.floating) else repr(float(value)) for value in given]
-        )
+        with localcontext(Context(prec=60)):  # the caller's context may have few digits
+            _check_zero_sum(theta, list(map(shortest_text, given)))
         object.__setattr__(self, "alpha", finite_number(self.alpha, "α"))
         object.__setattr__(self, "theta", (_derived_theta0(theta[1:]), *theta[1:]))
 
@@ -94,11 +93,15 @@ class Protocol:
         coefficients[..., 1] += gain - 1
         return coefficients
 
-    def exact_polynomials(self) -> tuple[fmpq_poly, fmpq_poly]:
-        """The rational polynomials (z−1) h1(z) and α z^M, so that h(z; λ) = first + λ·second."""
-        taps = [rational(tap) for tap in self.theta[1:]]
+    def exact_polynomials(self, *, decimal: bool = False) -> tuple[fmpq_poly, fmpq_poly]:
+        """The rational polynomials (z−1) h1(z) and α z^M, so that h(z; λ) = first + λ·second.
+
+        With `decimal`, each parameter is the decimal that it prints as, and not the float beside it.
+        """
+        exact = as_printed if decimal else rational
+        taps = [exact(tap) for tap in self.theta[1:]]
         base = fmpq_poly([*(-tap for tap in reversed(taps)), sum(taps, fmpq(-1)), 1])
-        return base, fmpq_poly([0] * self.memory + [rational(self.alpha)])
+        return base, fmpq_poly([0] * self.memory + [exact(self.alpha)])
 
     def companion(self, network: Any, *, weight: str | None = "weight") -> np.ndarray:
         """The dense matrix Φ that advances the stacked state [x(k), …, x(k−M)]."""
@@ -149,7 +152,7 @@ def companion_matrices(monic: np.ndarray) -> np.ndarray:
 def _derived_theta0(taps: list[float]) -> float:
     """−Σθm to within rounding, spelled as a short decimal if the taps sum to one."""
     binary = nearest(-sum(map(rational, taps), fmpq(0)))
-    decimal = 0.0 - float(sum(Decimal(repr(tap)) for tap in taps))
+    decimal = 0.0 - nearest(sum(map(as_printed, taps), fmpq(0)))
     return decimal if len(repr(decimal)) <= len(repr(binary)) - 4 else binary
 
 
@@ -164,7 +167,13 @@ def _check_zero_sum(theta: list[float], spellings: list[str]) -> None:
     largest = max(abs(value) for value in written)
     allowed = min(Decimal(rounding) * Decimal("0.999"), largest / 20) + largest * len(theta) * Decimal("1e-15")
     if abs(sum(written, Decimal(0))) > allowed:
+        size = full(abs(theta[0]))
+        remedy = (
+            f"List θ0 first and then θ1, as in {size},-{size}."
+            if len(theta) == 1
+            else f"List θ0 first. It is {full(_derived_theta0(theta[1:]))} if the first number here is meant for it, "
+            f"and {full(_derived_theta0(theta))} if these are θ1, θ2, … alone."
+        )
         raise MemconError(
-            f"θ must sum to zero, or the agents lose their average; this sums to {float(sum(written)):.6g}. "
-            f"List θ0 first, and set it to {_derived_theta0(theta[1:])!r}."
+            f"θ must sum to zero, or the agents lose their average; this sums to {float(sum(written)):.6g}. {remedy}"
         )

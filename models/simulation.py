@@ -10,14 +10,15 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.linalg.blas import daxpy
 
-from memcon.models.formats.options import ReadOptions
-from memcon.models.formats.values import in_node_order, read_values
+from memcon.models.formats.values import in_node_order, labelled_values, read_values
 from memcon.models.networks.leaders import consensus_weights
 from memcon.models.networks.network import Network
+from memcon.models.networks.options import ReadOptions
 from memcon.models.networks.sources import as_network, reordered
 from memcon.models.protocol import Protocol
 from memcon.models.schemes import Scheme, metropolis_weights, protocol_scheme
 from memcon.models.support.errors import LimitError, MemconError, expect, finite_number, tolerance, whole_number
+from memcon.models.support.foreign import as_list, is_instance
 from memcon.models.support.progress import progress
 from memcon.models.support.results import Result, checked_rng, one_thread
 
@@ -87,7 +88,8 @@ def simulate(
     network
         A network, or a list of networks on the same nodes that take turns. Those may each be disconnected.
     x0
-        An array with a row for each node, a mapping from nodes to values, or a file of node values. Random by default.
+        An array with a row for each node, a mapping or a pandas object with the nodes as its labels, or a file of
+        node values. Random by default.
     max_steps
         1,000,000 by default. A run with noise never settles, so it takes all its steps: 1,000 by default.
     noise
@@ -163,7 +165,7 @@ def _stepper(scheme: Scheme, networks: list[Network]) -> Callable[[int, list[np.
 
 
 def _networks(source: Any, weight: str | None, nodelist: Sequence[Hashable] | None) -> list[Network]:
-    sources = source if isinstance(source, list | tuple) else [source]
+    sources = as_list(source)
     if not sources:
         raise MemconError("The list of networks is empty. Give at least one.")
     first, *others = (as_network(each, weight=weight, connected=len(sources) == 1) for each in sources)
@@ -178,6 +180,10 @@ def _initial_values(x0: Any, network: Network, rng: np.random.Generator) -> np.n
         return rng.standard_normal(network.node_count)
     if isinstance(x0, str | os.PathLike):
         x0 = read_values(x0, network, ReadOptions())
+    elif is_instance(x0, "pandas", "Series") or is_instance(x0, "pandas", "DataFrame"):
+        x0 = labelled_values(x0, network)
+    elif np.ma.is_masked(x0):
+        raise MemconError("An initial value is masked. Give every node a value.")
     elif isinstance(x0, Mapping):
         rows = list(x0.values())
         x0 = [rows[i] for i in in_node_order([str(node) for node in x0], network)]
@@ -187,7 +193,8 @@ def _initial_values(x0: Any, network: Network, rng: np.random.Generator) -> np.n
         raise MemconError("The initial values must be real numbers: one for each node, or one row for each.") from None
     if values.ndim not in (1, 2) or len(values) != network.node_count or not values.size:
         raise MemconError(
-            f"The initial values have shape {values.shape}. Give one row for each of the {network.node_count:,} nodes."
+            f"The initial values have shape {values.shape}. Give one row for each of the {network.node_count:,} nodes"
+            + (", with the leader last." if str(network.nodes[-1]).startswith("leader") else ".")
         )
     if not np.abs(values).max() <= 1e150:
         raise MemconError("An initial value is NaN, infinite or above 1e150. Give every node a finite value.")

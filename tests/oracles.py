@@ -110,3 +110,9 @@ TABLE_II = {
     "small-world": (0.2201, 0.7211, 0.6392, 0.4549, 0.4260, 0.4259, 0.4697, 0.3613),
     "scale-free": (0.2121, 0.7105, 0.6501, 0.4650, 0.4170, 0.4170, 0.4815, 0.3694),
 }
+
+
+def facts(network):
+    """Nodes, links, λ2 and λN, by dense floating-point eigenvalues."""
+    values = np.sort(np.linalg.eigvals(network.laplacian().toarray()).real)
+    return network.node_count, network.link_count, values[1], values[-1]

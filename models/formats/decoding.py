@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections import Counter
 
 from memcon.models.support.errors import MemconError, quoted
 
@@ -31,14 +32,27 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
         text = data.decode(encoding)
     except LookupError:
         raise MemconError(f"There is no text encoding called {quoted(encoding)}. Try utf-8 or cp1252.") from None
-    except UnicodeError:
+    except ValueError:
         raise MemconError(f"The file is not valid {encoding}. Save it as UTF-8, or name its --encoding.") from None
+    if guessed:
+        _check_guess(text, guessed)
     text = text.replace("\ufeff", "").rstrip("\x1a\0")
     if "\0" in text:
         raise MemconError(
             "The file holds binary data of a kind that memcon does not read. Export it as CSV or GraphML."
         )
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), guessed
+
+
+def _check_guess(text: str, encoding: str) -> None:
+    """One code page's letter is another's blank, and blanks are trimmed. Stop if that would make two names one."""
+    words = set(re.split(r"""[,;|"'<>\t\r\n ]+""", text)) if re.search(r"[^\S\x00-\x7f]", text) else set()
+    bare = Counter(word.strip() for word in words if re.search(r"[^\W\d]", word))
+    for word in sorted(word for word in words if word != word.strip() and bare[word.strip()] > 1)[:1]:
+        raise MemconError(
+            f"It is not UTF-8, and read as {encoding}, the name {word!a} differs from another only by a blank that may "
+            "be a letter. Name its code page, such as --encoding cp850 or --encoding cp1252."
+        )
 
 
 def _marked_encoding(data: bytes) -> str | None:

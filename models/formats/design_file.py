@@ -4,6 +4,7 @@ import json
 import os
 from typing import Any
 
+from memcon.models.formats.archives import unpacked
 from memcon.models.formats.decoding import decode
 from memcon.models.support.errors import MemconError, finite_number
 from memcon.models.support.storage import FilePath, parse_json, read_bytes, write_atomically
@@ -21,7 +22,7 @@ def read_design_file(path: FilePath) -> dict[str, Any]:
     """The fields of a design file, with their types checked."""
     data = read_bytes(path)
     try:
-        fields = parse_json(decode(data)[0])
+        fields = parse_json(decode(unpacked(data, "").data)[0])
         later = isinstance(fields, dict) and type(fields.get("format")) is int and fields["format"] > FORMAT
         if not later:
             return _checked(fields)
@@ -54,13 +55,17 @@ def _checked(fields: Any) -> dict[str, Any]:
         raise MemconError("'spectrum' must be a list of [lo, hi] pairs.")
     if "spectrum" in fields and "rate" not in fields:
         raise MemconError("The key 'rate' is missing.")
-    for key in ("symmetric", "monotone"):
+    for key in ("symmetric", "monotone", "survives_switching"):
         if not isinstance(fields.get(key, True), bool):
             raise MemconError(f"'{key}' must be true or false.")
     links = fields.get("weights", [])
     if not isinstance(links, list) or not all(isinstance(link, list) and len(link) == 3 for link in links):
         raise MemconError("'weights' must be a list of [node, node, weight].")
     numbers = {key: [fields[key]] for key in ("alpha", "rate", "lower_bound", "switching_rate", "tol") if key in fields}
+    computed = ("steps", "peak", "noise", "plain_steps", "plain_noise")
+    numbers |= {key: [fields[key]] for key in computed if fields.get(key) is not None}
+    if not isinstance(fields.get("optimality", ""), str):
+        raise MemconError("'optimality' must be text.")
     for key, values in (numbers | {"theta": fields["theta"], "spectrum": [x for band in bands for x in band]}).items():
         for value in values:
             if isinstance(value, str):

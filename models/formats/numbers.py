@@ -5,17 +5,34 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from memcon.models.networks.options import ReadOptions
 from memcon.models.support.errors import MemconError, quoted
 
 _SPACERS = str.maketrans({"−": "-", **dict.fromkeys(" \u00a0\u202f\u2009'’")})
 _NUMBER = re.compile(
     r"[-+−]?(\d+|\d{1,3}([ \u00a0\u202f\u2009'’.,]\d{3})+|(?=[.,]\d))([.,]\d*)?([eE][-+−]?\d+)?", re.ASCII
 )
+_FRACTION = re.compile(r"([-+−]?\d{1,30})/([1-9]\d{0,30})", re.ASCII)
+_ZERO = re.compile(r"[-+−]?(0+[.,]?0*|[.,]0+)([eE][-+]?\d+|/\d+)?|false", re.IGNORECASE)
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 
 
 def is_number(cell: str) -> bool:
     return len(cell) < 400 and _NUMBER.fullmatch(cell) is not None
+
+
+def is_amount(cell: str) -> bool:
+    """A number or a fraction. As a node's name, 1/2 is only text."""
+    return is_number(cell) or _FRACTION.fullmatch(cell) is not None
+
+
+def parse_weights(cells: Sequence[str], place: Callable[[int], str], options: ReadOptions) -> np.ndarray:
+    """If weights are to be ignored, only a 0 counts, and no cell is an error."""
+    if options.weight is None:
+        return np.array([not _ZERO.fullmatch(cell) for cell in cells], dtype=float)
+    return parse_numbers(
+        cells, place, options.decimal, "Mend it, name another column or attribute with --weight, or use --unweighted."
+    )
 
 
 def parse_numbers(cells: Sequence[str], place: Callable[[int], str], decimal: str | None, remedy: str) -> np.ndarray:
@@ -27,6 +44,12 @@ def parse_numbers(cells: Sequence[str], place: Callable[[int], str], decimal: st
                 return values
         except ValueError:
             pass
+    if fractions := {i: match for i, cell in enumerate(cells) if "/" in cell and (match := _FRACTION.fullmatch(cell))}:
+        values = parse_numbers(
+            ["0" if i in fractions else cell for i, cell in enumerate(cells)], place, decimal, remedy
+        )
+        values[list(fractions)] = [int(match[1].replace("−", "-")) / int(match[2]) for match in fractions.values()]
+        return values
     for i, cell in enumerate(cells):
         if not is_number(cell):
             found = f"has {quoted(cell)}" if cell else "has nothing"

@@ -1,17 +1,22 @@
 """A table of node values: a node's name, and then one number for each component of its state."""
 
-import os
 import re
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from memcon.models.formats.decoding import decode
+from memcon.models.formats.archives import unpacked
 from memcon.models.formats.numbers import is_number, parse_numbers
-from memcon.models.formats.options import ReadOptions, plain_name
-from memcon.models.formats.tables.cells import Row, Table, node_name
+from memcon.models.formats.printed.displays import unwrapped
+from memcon.models.formats.printed.text import displayed_table
+from memcon.models.formats.reading import file_text
+from memcon.models.formats.tables.cells import Row, node_name
+from memcon.models.formats.tables.margins import is_total
 from memcon.models.networks.network import Network
+from memcon.models.networks.options import ReadOptions, plain_name
 from memcon.models.support.errors import MemconError, counted, quoted
-from memcon.models.support.storage import FilePath, read_bytes
+from memcon.models.support.storage import FilePath, file_name, read_bytes
 
 _NAME_HEADING = re.compile(r"(node|vertex|agent|sensor|mote)?(id|name|label)?")
 
@@ -20,13 +25,15 @@ def read_values(path: FilePath, network: Network, options: ReadOptions) -> np.nd
     """The values in the network's node order, one column for each component. A lone column is taken in that order."""
     data = read_bytes(path)
     try:
-        text = decode(data, options.encoding)[0]
+        display = unwrapped(file_text(unpacked(data, file_name(path)), options)[0])
+        text = display.text
         lines = text.split()
         # Without this, the decimal commas of a lone column would be taken for delimiters.
         lone = options.decimal == "," and len(lines) == len(text.strip().split("\n")) and all(map(is_number, lines[1:]))
-        return _values(list(Table(text, "tab" if lone else options.delimiter).rows()), network, options)
+        table = displayed_table(display, replace(options, delimiter="tab") if lone else options)
+        return _values(list(table.rows()), network, options)
     except MemconError as error:
-        raise type(error)(f"{os.path.basename(path)}: {error}") from None
+        raise type(error)(f"{file_name(path)}: {error}") from None
 
 
 def in_node_order(names: list[str], network: Network) -> list[int]:
@@ -50,8 +57,28 @@ def in_node_order(names: list[str], network: Network) -> list[int]:
     return [place[key] for key in keys]
 
 
+def labelled_values(table: Any, network: Network) -> Any:
+    """A pandas Series or DataFrame in the network's node order, by its index or by a column that names the nodes."""
+    numbered = type(table.index).__name__ == "RangeIndex" and table.index.tolist() == list(range(len(table)))
+    named = [
+        name
+        for name in getattr(table, "columns", ())
+        if plain_name(str(name)) and _NAME_HEADING.fullmatch(plain_name(str(name)))
+    ]
+    if numbered and named:
+        table, numbered = table.set_index(named[0]), False
+    names = [node_name(str(label)) for label in table.index.tolist()]
+    # The index that pandas makes up is no list of names, unless the nodes have just those.
+    if numbered and set(names) != set(map(str, network.nodes)):
+        return table.to_numpy()
+    if len(set(names)) < len(names):
+        raise MemconError("The index of the values names a node twice. Give each node one row.")
+    return table.to_numpy()[in_node_order(names, network)]
+
+
 def _values(rows: list[Row], network: Network, options: ReadOptions) -> np.ndarray:
     nodes = {node_name(str(name).strip()) for name in (*network.nodes, *(network.labels or ()))} | network.dropped
+    rows = rows[:-1] if rows and is_total(rows[-1][1]) and not nodes & set(rows[-1][1][:1]) else rows
     width = len(rows[-1][1]) if rows else 0
 
     def is_data(cells: list[str]) -> bool:

@@ -15,13 +15,13 @@ from memcon.models.formats.arrays.binary import NAMES_VARIABLE
 from memcon.models.formats.arrays.matrix_market import NAMES_COMMENT
 from memcon.models.formats.graphs.pajek import NAMED_BY_LABEL
 from memcon.models.formats.numbers import is_number
-from memcon.models.formats.options import ReadOptions
-from memcon.models.formats.reading import extension, parse_network
-from memcon.models.formats.tables.matrix_table import MAX_DENSE_NODES
+from memcon.models.formats.reading import extension, file_links
+from memcon.models.formats.tables.blocks import MAX_DENSE_NODES
 from memcon.models.networks.network import Network
-from memcon.models.networks.sources import as_network, reordered
+from memcon.models.networks.options import ReadOptions
+from memcon.models.networks.sources import as_network, finished, reordered
 from memcon.models.support.errors import LimitError, MemconError, quoted
-from memcon.models.support.storage import FilePath, write_atomically
+from memcon.models.support.storage import FilePath, open_descriptor, write_atomically
 
 
 def write_network(network: Any, path: FilePath) -> None:
@@ -33,15 +33,20 @@ def write_network(network: Any, path: FilePath) -> None:
     network, render = as_network(network), writer_for(path)
     data = render(network)
     try:
-        same = _same(network, parse_network(data, os.path.basename(path), ReadOptions()), extension(path) != "npy")
+        name = f"written.{extension(path)}"
+        read = finished(file_links(data, name, ReadOptions()), name, ReadOptions(), connected=False).network
+        same = _same(network, read, extension(path) != "npy")
     except MemconError:
         same = False
     if not same:
-        raise MemconError(f"The node names do not survive in a .{extension(path)} file. Rename them, or try .json.")
+        raise MemconError(f"The node names or arcs do not survive in a .{extension(path)} file. Try .json.")
     write_atomically(path, gzip.compress(data, mtime=0) if os.fspath(path).lower().endswith(".gz") else data)
 
 
 def writer_for(path: FilePath) -> Callable[[Network], bytes]:
+    """A stream has no extension, and gets CSV."""
+    if open_descriptor(path) is not None and not extension(path):
+        return _WRITERS["csv"]
     if extension(path) not in _WRITERS:
         raise MemconError(f"{quoted(os.fspath(path))} names no network format. End it in .{', .'.join(_WRITERS)}.")
     return _WRITERS[extension(path)]

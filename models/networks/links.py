@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
@@ -18,7 +17,8 @@ class Links:
     """Links as listed.
 
     `directed` is one flag for all of them, or one for each. `triangle` marks one half of a symmetric matrix, whose
-    entries stand for both directions whatever the user's flags say.
+    entries stand for both directions whatever the user's flags say. `changes` are the notes that a Python caller is
+    warned of, and `heeded` names the options that the reader could act on.
     """
 
     nodes: Sequence[Hashable]
@@ -29,6 +29,11 @@ class Links:
     triangle: bool = False
     labels: Sequence[str] | None = None
     notes: list[str] = field(default_factory=list)
+    changes: list[str] = field(default_factory=list)
+    heeded: set[str] = field(default_factory=set)
+
+    def reverse(self) -> None:
+        self.tails, self.heads = self.heads, self.tails
 
 
 def assemble(links: Links, name: str, *, directed: bool | None = None, repeated: str | None = None) -> Network:
@@ -74,6 +79,11 @@ def assemble(links: Links, name: str, *, directed: bool | None = None, repeated:
 
 def _check_weights(nodes: Sequence[Hashable], tails: np.ndarray, heads: np.ndarray, weights: np.ndarray) -> None:
     size = np.abs(weights)
+    if weights.max(initial=-1) <= 0 < size.max(initial=0) < np.inf:
+        raise MemconError(
+            "No link has a positive weight, so the numbers are something else, such as signal strengths. "
+            "Use --unweighted, or name another column with --weight."
+        )
     for i in np.flatnonzero(~((size == 0) | ((size >= LIGHTEST) & (size <= HEAVIEST))))[:1]:
         link = f"The link {quoted(nodes[tails[i]])} – {quoted(nodes[heads[i]])} has weight {weights[i]:g}"
         if not np.isfinite(weights[i]):
@@ -106,56 +116,3 @@ def _merge_repeats(
     tails, heads = np.empty((2, len(keys)), dtype=np.int32)
     np.divmod(keys, len(nodes), out=(tails, heads), casting="unsafe")
     return tails, heads, weights
-
-
-def matrix_links(matrix: Any, nodes: Sequence[Hashable] | None = None) -> Links:
-    """The links of an adjacency matrix or a Laplacian, dense or sparse."""
-    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise MemconError(
-            f"An adjacency matrix or a Laplacian is square, and this array has shape {matrix.shape}. "
-            "For eigenvalues, use Spectrum.points or Spectrum.interval."
-        )
-    if matrix.dtype.kind not in "biuf":
-        raise MemconError(f"The matrix must hold real numbers, not {matrix.dtype}. Convert it to float.")
-    check_counts(matrix.shape[0])
-    rounding = 1e-5 if matrix.dtype.kind == "f" and matrix.dtype.itemsize < 8 else 1e-9
-    matrix = sp.csr_array(matrix.astype(float))
-    matrix.sum_duplicates()
-    if not np.isfinite(matrix.data).all():
-        raise MemconError("The matrix holds NaN or infinity. Write 0 where there is no link.")
-    if np.abs(matrix.data).max(initial=0) > 1e3 * HEAVIEST:
-        raise LimitError(f"The matrix has entries above the limit of {HEAVIEST:g}. Rescale the weights.")
-    notes = []
-    if is_laplacian(matrix, rounding):
-        matrix = sp.csr_array(sp.diags_array(matrix.diagonal()) - matrix)
-        notes.append("read as a Laplacian")
-    symmetric = is_symmetric(matrix)
-    if not symmetric and (abs(matrix - matrix.T) > 1e-14 * abs(matrix)).nnz == 0:
-        matrix, symmetric = (matrix + matrix.T) / 2, True
-        notes.append("averaged entries that differ from their mirror image only by rounding")
-    entries = sp.coo_array(matrix)
-    kept = (entries.data != 0) & ((entries.row <= entries.col) | (not symmetric))
-    tails, heads, weights = entries.row[kept], entries.col[kept], entries.data[kept]
-    nodes = range(matrix.shape[0]) if nodes is None else nodes
-    return Links(nodes, tails, heads, weights, directed=not symmetric, triangle=symmetric, notes=notes)
-
-
-def is_laplacian(matrix: sp.csr_array, rounding: float = 1e-9) -> bool:
-    """Whether a matrix is a Laplacian and not an adjacency matrix. One that is nearly a Laplacian is refused."""
-    diagonal = matrix.diagonal()
-    if not (diagonal > 0).any():
-        return False
-    excess = np.abs(matrix.sum(axis=1))
-    scale = abs(matrix).sum(axis=1)
-    if (excess <= rounding * scale).all():
-        return True
-    off_diagonal = sp.csr_array(matrix - sp.diags_array(diagonal))
-    if off_diagonal.nnz == 0 or (off_diagonal.data > 0).any():
-        return False
-    if (excess <= 0.01 * scale).all():  # printed with few digits
-        return True
-    row = int((excess - 0.01 * scale).argmax())
-    raise MemconError(
-        f"The matrix has the signs of a Laplacian, but row {row + 1} sums to {matrix.sum(axis=1)[row]:g} and not to 0. "
-        "Give the adjacency matrix, or the Laplacian D − A without normalisation."
-    )

@@ -102,7 +102,7 @@ class Network:
             raise MemconError("The network has one node, which has nobody to agree with. Give at least two.")
         if self.link_count == 0:
             raise MemconError(
-                f"The network has {self.node_count:,} nodes and no links, so it is disconnected. Add some."
+                f"The network has {self.node_count:,} nodes and no links, so it is disconnected. Give its links too."
             )
         component = self.components()
         sizes = np.bincount(component)

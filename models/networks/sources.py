@@ -1,23 +1,33 @@
-"""Everything that stands for a network: a name, a file, a networkx graph or a matrix."""
+"""Everything that stands for a network: a name, a file, a networkx graph, a matrix or a table."""
 
 import os
-import sys
-from collections.abc import Hashable, Sequence
-from dataclasses import replace
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
 from memcon.models.networks.generators import FAMILIES, generate, is_generator_name, usage
-from memcon.models.networks.links import Links, assemble, matrix_links
+from memcon.models.networks.links import Links, assemble
 from memcon.models.networks.network import Network
-from memcon.models.support.errors import MemconError, expect, quoted
-from memcon.models.support.storage import FilePath
+from memcon.models.networks.options import ReadOptions
+from memcon.models.support.errors import MemconError, quoted, warn
+from memcon.models.support.foreign import is_instance
+from memcon.models.support.storage import STANDARD_STREAM, file_name, read_bytes
+
+
+@dataclass(frozen=True)
+class Loaded:
+    """A network, the changes beyond rounding that reading made, and the options given that could have no effect."""
+
+    network: Network
+    changes: list[str]
+    idle: set[str]
 
 
 def read_network(
-    source: FilePath,
+    source: Any,
     *,
     format: str | None = None,
     weight: str | None = "weight",
@@ -31,55 +41,113 @@ def read_network(
     decimal: str | None = None,
     encoding: str | None = None,
     variable: str | None = None,
+    matrix: str | None = None,
+    transpose: bool = False,
     seed: int = 0,
 ) -> Network:
-    """Read a network file, or build a named network such as `"star:9"`.
+    """Read a network file or a Python object, or build a named network such as `"star:9"`.
 
     Each option is the command's flag of the same name, described in docs/networks.md. `weight=None` ignores weights.
+    A `MemconWarning` reports a change beyond rounding, and an option that has no effect.
 
     >>> read_network("grid:4,5").link_count
     31
     """
-    expect(source, str | os.PathLike, "the path of a file, or a name such as 'star:9'")
-    if isinstance(source, str) and not os.path.isfile(source):
-        if is_generator_name(source):
-            return generate(source, seed=seed).connected(keep_largest=largest_component)
-        if not os.path.exists(source) and not {".", "/", "\\"} & set(source.partition(":")[0]):
-            raise MemconError(
-                f"There is no file or named network {quoted(source)}. The names are {', '.join(map(usage, FAMILIES))}."
-            )
-    from memcon.models.formats.options import ReadOptions
-    from memcon.models.formats.reading import read_file
-
     options = ReadOptions(
-        format, weight, directed, repeated, radius, header, columns, delimiter, decimal, encoding, variable
+        format,
+        weight,
+        directed,
+        repeated,
+        radius,
+        header,
+        columns,
+        delimiter,
+        decimal,
+        encoding,
+        variable,
+        matrix,
+        transpose,
+        largest_component,
     )
-    return read_file(source, options, largest_component)
+    return _with_warnings(load_network(source, options, seed=seed))
 
 
 def as_network(source: Any, *, weight: str | None = "weight", connected: bool = True) -> Network:
     """`source` as a `Network`, which must be in one piece unless `connected` is false."""
-    if isinstance(source, str | os.PathLike):
-        return read_network(source, weight=weight)
     if isinstance(source, Network):
-        network = source
-    elif is_networkx_graph(source):
-        # networkx's own Laplacian adds up parallel edges.
-        network = assemble(_graph_links(source, weight), "the graph", repeated="sum")
-    elif sp.issparse(source) or isinstance(source, np.ndarray):
-        network = assemble(matrix_links(source), "the matrix")
-    else:
-        raise MemconError(
-            f"This {type(source).__name__} is not a network. Give a networkx graph, a scipy sparse or numpy array, "
-            "a file, or a name such as 'star:9'."
-        )
-    if weight is None:
-        network = network.with_weights(np.ones(network.link_count))
-    return network.connected() if connected else network
+        network = source if weight is not None else source.with_weights(np.ones(source.link_count))
+        return network.connected() if connected else network
+    loaded = load_network(source, ReadOptions(weight=weight), connected=connected)
+    # One weight= serves a whole list of networks, of which only some have attributes.
+    return _with_warnings(replace(loaded, idle=set()))
 
 
-def is_networkx_graph(source: Any) -> bool:
-    return "networkx" in sys.modules and isinstance(source, sys.modules["networkx"].Graph)
+def load_network(source: Any, options: ReadOptions, *, seed: int = 0, connected: bool = True) -> Loaded:
+    if isinstance(source, str) and source != STANDARD_STREAM and not os.path.isfile(source):
+        if is_generator_name(source):
+            network = generate(source, seed=seed).connected(keep_largest=options.largest_component)
+            return Loaded(network, [], options.given())
+        if not os.path.exists(source) and not {".", "/", "\\"} & set(source.partition(":")[0]):
+            raise MemconError(
+                f"There is no file or named network {quoted(source)}. The names are {', '.join(map(usage, FAMILIES))}."
+            )
+    if not isinstance(source, str | os.PathLike):
+        return _object_network(source, options, connected)
+    from memcon.models.formats.reading import file_links
+
+    name = file_name(source)
+    try:
+        return finished(file_links(read_bytes(source), name, options), name, options, connected)
+    except MemconError as error:
+        raise type(error)(str(error) if repr(os.fspath(source)) in str(error) else f"{name}: {error}") from None
+
+
+def finished(links: Links, name: str, options: ReadOptions, connected: bool, *, counted: bool = False) -> Loaded:
+    """Apply the options that suit every source. If `counted`, repeats add up even where weights are ignored."""
+    if options.weight is None and links.weights is not None:
+        links.weights = (links.weights != 0).astype(float)
+    if options.transpose:
+        links.reverse()
+    links.notes += links.changes
+    network = assemble(
+        links, name, directed=options.directed, repeated=options.repeated or ("sum" if counted else None)
+    )
+    if options.weight is None and not counted:
+        network = replace(network.with_weights(np.ones(network.link_count)), notes=network.notes)
+    heeded = links.heeded | {"directed", "repeated"}
+    if options.transpose and network.directed:
+        network, heeded = replace(network, notes=(*network.notes, "reversed every arc")), heeded | {"transpose"}
+    network = network.connected(keep_largest=options.largest_component) if connected else network
+    return Loaded(network, links.changes, options.given() - heeded)
+
+
+def _with_warnings(loaded: Loaded) -> Network:
+    for change in loaded.changes:
+        warn(f"In reading {loaded.network.name}, memcon {change}.")
+    for option in sorted(loaded.idle):
+        warn(f"{option}= has no effect on {loaded.network.name}. Leave it out.")
+    return loaded.network
+
+
+def _object_network(source: Any, options: ReadOptions, connected: bool) -> Loaded:
+    if is_instance(source, "networkx", "Graph") or isinstance(source, Network):
+        graph = source.to_networkx() if isinstance(source, Network) else source
+        # networkx's own Laplacian adds up parallel edges, and counts them if there are no weights.
+        return finished(_graph_links(graph, options.weight), "the graph", options, connected, counted=True)
+    from memcon.models.formats.objects import array_links, frame_links, nested_links
+
+    if sp.issparse(source) or isinstance(source, np.ndarray):
+        return finished(array_links(source, None, options), "the matrix", options, connected)
+    if is_instance(source, "pandas", "DataFrame"):
+        return finished(frame_links(source, options), "the table", options, connected)
+    if is_instance(source, "pandas", "Series") and source.index.is_unique:
+        source = source.to_dict()
+    if isinstance(source, list | tuple | set | Mapping):
+        return finished(nested_links(source, options), "the table", options, connected)
+    raise MemconError(
+        f"This {type(source).__name__} is not a network. Give a networkx graph, an array, a table, a list of links, "
+        "a file, or a name such as 'star:9'."
+    )
 
 
 def reordered(network: Network, nodelist: Sequence[Hashable]) -> Network:
@@ -105,4 +173,4 @@ def _graph_links(graph: Any, weight: str | None) -> Links:
             f"The edge attribute {quoted(weight)} must be a number. Mend it, or use weight=None."
         ) from None
     tails, heads = (np.array([row[edge[end]] for edge in edges], dtype=int) for end in (0, 1))
-    return Links(list(graph), tails, heads, weights, graph.is_directed())
+    return Links(list(graph), tails, heads, weights, graph.is_directed(), heeded={"weight"})

@@ -2,6 +2,8 @@
 
 import math
 import numbers
+import sys
+import warnings
 from typing import Any
 
 
@@ -11,6 +13,19 @@ class MemconError(ValueError):
 
 class LimitError(MemconError):
     """Input past a stated limit."""
+
+
+class MemconWarning(UserWarning):
+    """memcon went on, but changed the input or cannot trust it."""
+
+
+def warn(message: str) -> None:
+    """Warn at the line of the caller's own code."""
+    frame: Any = sys._getframe()
+    level = 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("memcon."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(printable(message), MemconWarning, stacklevel=level)
 
 
 def quoted(value: Any) -> str:

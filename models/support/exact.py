@@ -2,15 +2,42 @@
 
 import math
 import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from typing import Any
 
-from flint import arb, fmpq
+import numpy as np
+from flint import arb, ctx, fmpq
 
 UNIT_ROUNDOFF = 2.0**-53
+_FLINT = threading.RLock()
 
 
 def rational(number: float) -> fmpq:
     return fmpq(*float(number).as_integer_ratio())
+
+
+def as_printed(number: float) -> fmpq:
+    """The shortest decimal that stands for a float, taken exactly."""
+    return fmpq(*Decimal(repr(float(number))).as_integer_ratio())
+
+
+def shortest_text(number: Any) -> str:
+    """The fewest digits that identify a float of any width, whatever numpy's print options are."""
+    return np.format_float_scientific(number, unique=True) if isinstance(number, np.floating) else repr(float(number))
+
+
+@contextmanager
+def working_precision(bits: int = 53) -> Iterator[None]:
+    """FLINT has one precision for the whole process, so threads take turns, and the caller's is put back."""
+    with _FLINT:
+        before, ctx.prec = ctx.prec, bits
+        try:
+            yield
+        finally:
+            ctx.prec = before
 
 
 def nearest(value: fmpq) -> float:
@@ -45,7 +72,7 @@ def sqrt_up(value: fmpq) -> fmpq:
 
 def full(number: float) -> str:
     """Every digit of a float."""
-    return repr(number).removesuffix(".0")
+    return repr(float(number)).removesuffix(".0")
 
 
 def text_up(number: float, digits: int = 6) -> str:

@@ -1,13 +1,18 @@
 """What the result types and the numerical routines share."""
 
 import html
-from contextlib import AbstractContextManager
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
 from memcon.models.support.display import explainers
 from memcon.models.support.errors import MemconError, printable, quoted
+
+_BLAS = threading.Lock()
+_blas_limits: list[Any] = []
 
 
 class Result:
@@ -40,11 +45,21 @@ def checked_rng(rng: Any) -> np.random.Generator:
         raise MemconError(f"The seed must be a whole number from 0, or a numpy Generator, not {quoted(rng)}.") from None
 
 
-def one_thread() -> AbstractContextManager[Any]:
+@contextmanager
+def one_thread() -> Iterator[None]:
     """Keep BLAS to one thread. On many small products, its threads cost more than they save."""
     from threadpoolctl import threadpool_limits
 
-    return threadpool_limits(1, user_api="blas")
+    # The limit is the whole process's. The first thread in sets it, and the last one out lifts it.
+    with _BLAS:
+        _blas_limits.append(_blas_limits[0] if _blas_limits else threadpool_limits(1, user_api="blas"))
+    try:
+        yield
+    finally:
+        with _BLAS:
+            limit = _blas_limits.pop()
+            if not _blas_limits:
+                limit.restore_original_limits()
 
 
 def finite_or_none(number: float | None) -> float | None:

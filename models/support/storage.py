@@ -1,13 +1,13 @@
 """Reading and writing whole files: bounded on the way in, atomic on the way out."""
 
-import gzip
-import io
 import json
 import os
 import re
 import secrets
 import stat
-import zlib
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +17,7 @@ from memcon.models.support.errors import LimitError, MemconError, quoted
 
 MAX_BYTES = 2**30
 MAX_NESTING = 100
+STANDARD_STREAM = "-"
 
 FilePath = str | os.PathLike[str]
 
@@ -32,56 +33,107 @@ def check_nesting(depth: int) -> None:
 
 
 def read_bytes(path: FilePath) -> bytes:
-    """The content of a file, unpacked if it is gzipped."""
+    """The content of a file, or of standard input for "-"."""
     try:
-        with open(os.fspath(path), "rb") as file:
-            size = os.fstat(file.fileno()).st_size
-            check_size(size)
-            data = file.read() if size else file.read(MAX_BYTES + 1)  # a pipe has no size
+        if path == STANDARD_STREAM:
+            data = sys.stdin.buffer.read(MAX_BYTES + 1)
+        else:
+            with open(os.fspath(path), "rb") as file:
+                size = os.fstat(file.fileno()).st_size
+                check_size(size)
+                data = file.read() if size else file.read(MAX_BYTES + 1)  # a pipe has no size
     except FileNotFoundError:
         raise MemconError(f"There is no file {os.fspath(path)!r}. Check its name and folder.") from None
     except LimitError:
         raise
-    except (OSError, TypeError, ValueError) as error:
+    except (OSError, TypeError, ValueError, AttributeError) as error:
         reason = getattr(error, "strerror", None) or error
         raise MemconError(f"Cannot read {quoted(path)}: {reason}. Give the path of a readable file.") from None
     check_size(len(data))
-    return _gunzip(data) if data.startswith(b"\x1f\x8b") else data
+    return data
 
 
-def _gunzip(data: bytes) -> bytes:
+def file_name(path: FilePath) -> str:
+    return "standard input" if path == STANDARD_STREAM else os.path.basename(os.fspath(path))
+
+
+@contextmanager
+def damage_reported(kind: str) -> Iterator[None]:
+    """For libraries' readers, which have no error type of their own: damage shows as a dozen kinds."""
     try:
-        # Measure first, so that an oversized archive is refused without ever being held in memory.
-        with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
-            while stream.read(2**24):
-                check_size(stream.tell())
-        return gzip.decompress(data)
-    except (OSError, EOFError, zlib.error) as error:
-        raise MemconError(f"The gzip file is damaged or cut short ({error}). Fetch or pack it again.") from None
+        yield
+    except (MemconError, MemoryError):
+        raise
+    except Exception as error:
+        raise MemconError(f"It is not a sound {kind} file ({quoted(error)}). Fetch or save it again.") from None
+
+
+def open_descriptor(path: FilePath) -> int | None:
+    """The file descriptor that "-", /dev/stdout or /dev/fd/N stands for, also through links."""
+    if path == STANDARD_STREAM:
+        return 1
+    place = os.path.abspath(path)
+    for _ in range(40):
+        folder, name = os.path.realpath(os.path.dirname(place)), os.path.basename(place)
+        if folder in ("/dev/fd", f"/proc/{os.getpid()}/fd") and name.isdecimal():
+            return int(name)
+        if not os.path.islink(place):
+            break
+        place = os.path.join(folder, os.readlink(place))
+    return None
+
+
+def check_writable(path: FilePath) -> None:
+    if open_descriptor(path) is not None or _is_device(path):
+        return
+    real, name = os.path.realpath(path), os.fspath(path)
+    if os.path.isdir(real) or os.path.basename(name) in ("", ".", ".."):
+        raise MemconError(f"Cannot write {name!r}, which names a folder. Add the name of a file.")
+    if not (os.path.isdir(folder := os.path.dirname(real)) and os.access(folder, os.W_OK)):
+        raise MemconError(f"Cannot write {name!r}. Choose a file in a folder that exists and that you can write to.")
 
 
 def write_atomically(path: FilePath, data: bytes) -> None:
-    """Replace the file in one step, so that a failure leaves what was there."""
+    """Replace a regular file in one step, so that a failure leaves what was there. A stream is written to as it is."""
+    check_writable(path)
     try:
-        if os.path.exists(path) and not os.path.isfile(path):
-            Path(path).write_bytes(data)  # a pipe or a device has no content to lose, and must not be replaced
-            return
-        target = Path(os.path.realpath(path))
-        scratch = target.with_name(f".memcon-{secrets.token_hex(6)}")
-        try:
-            with open(scratch, "xb") as file:
-                file.write(data)
-                file.flush()
-                os.fsync(file.fileno())
-            if target.exists():
-                scratch.chmod(stat.S_IMODE(target.stat().st_mode))
-            os.replace(scratch, target)
-        finally:
-            scratch.unlink(missing_ok=True)
+        descriptor = open_descriptor(path)
+        if descriptor == 1:
+            sys.stdout.flush()
+        if path == STANDARD_STREAM and hasattr(sys.stdout, "buffer"):
+            sys.stdout.buffer.write(data)
+            sys.stdout.buffer.flush()
+        elif descriptor is not None or _is_device(path):
+            with open(path if descriptor is None else os.dup(descriptor), "wb") as stream:
+                stream.write(data)
+        else:
+            _replace(Path(os.path.realpath(path)), data)
+    except BrokenPipeError:
+        raise
     except OSError as error:
-        raise MemconError(
-            f"Cannot write {os.fspath(path)!r}: {error.strerror}. Choose a file in a folder that you can write to."
-        ) from None
+        raise MemconError(f"Cannot write {os.fspath(path)!r}: {error.strerror}. Choose another place.") from None
+
+
+def _is_device(path: FilePath) -> bool:
+    return os.path.exists(path) and not (os.path.isfile(path) or os.path.isdir(path))
+
+
+def _replace(target: Path, data: bytes) -> None:
+    scratch = target.with_name(f".memcon-{secrets.token_hex(6)}")
+    try:
+        with open(scratch, "xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            scratch.chmod(stat.S_IMODE(target.stat().st_mode))
+        os.replace(scratch, target)
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+class JsonSyntaxError(MemconError):
+    """Text that is not JSON at all, and so may be something else."""
 
 
 def parse_json(text: str) -> Any:
@@ -91,7 +143,9 @@ def parse_json(text: str) -> Any:
     try:
         return json.loads(text, object_pairs_hook=_unique_keys)
     except json.JSONDecodeError as error:
-        raise MemconError(f"Line {error.lineno} is not valid JSON ({error.msg}). Mend it or export it again.") from None
+        raise JsonSyntaxError(
+            f"Line {error.lineno} is not valid JSON ({error.msg}). Mend it or export it again."
+        ) from None
     except MemconError:
         raise
     except ValueError:

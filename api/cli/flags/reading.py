@@ -1,5 +1,6 @@
 """How to read a network."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated
 
@@ -7,7 +8,7 @@ from click import Choice, option
 
 from memcon.cli.flags.common import Seed
 from memcon.cli.terminal import note
-from memcon.models.formats.options import FORMATS
+from memcon.models.networks.options import FORMATS, MATRICES, ReadOptions
 from memcon.models.support.errors import MemconError
 
 if TYPE_CHECKING:
@@ -19,6 +20,10 @@ class ReadingFlags:
     format: Annotated[
         str | None, option("--format", type=Choice(FORMATS), metavar="NAME", help=f"One of {', '.join(FORMATS)}.")
     ]
+    matrix: Annotated[
+        str | None, option("--matrix", type=Choice(MATRICES), metavar="KIND", help=f"One of {', '.join(MATRICES)}.")
+    ]
+    transpose: Annotated[bool, option("--transpose", is_flag=True, help="Reverse every arc.")]
     weight: Annotated[
         str | None, option("--weight", metavar="NAME", help="The attribute or column that holds the weights.")
     ]
@@ -52,23 +57,56 @@ class ReadingFlags:
     decimal: Annotated[str | None, option("--decimal", type=Choice([".", ","]), help="The decimal mark.")]
     encoding: Annotated[str | None, option("--encoding", metavar="NAME", help="The text encoding, such as cp1251.")]
     variable: Annotated[
-        str | None, option("--variable", metavar="NAME", help="The variable to take from a .mat or .npz file.")
+        str | None, option("--variable", metavar="NAME", help="The variable, sheet or archive member to take.")
     ]
     seed: Seed
 
-    def network(self, source: str) -> "Network":
-        """Read a network, and say in one line what was read."""
-        from memcon.models.networks.sources import read_network
+    def networks(self, sources: Sequence[str], *, for_values: bool = False) -> tuple[list["Network"], ReadOptions]:
+        """Read the networks, and say in a line what each was. A flag that has no effect on any is refused.
 
+        If a table of values is to be read as well, the flags that only it can use are returned for it.
+        """
+        options = self._options()
+        idle, networks = options.given(), []
+        for source in sources:
+            from memcon.models.networks.sources import load_network
+
+            loaded = load_network(source, options, seed=self.seed)
+            note(f"Read {loaded.network.summary()}.")
+            idle &= loaded.idle
+            networks.append(loaded.network)
+        if not sources:
+            idle |= {
+                name
+                for name, given in (
+                    ("unweighted", self.unweighted),
+                    ("undirected", self.directed is False),
+                    ("largest_component", self.largest_component),
+                )
+                if given
+            }
+        left = {
+            name: getattr(options, name)
+            for name in ("decimal", "delimiter", "encoding", "variable")
+            if for_values and (name in idle or name == "decimal")
+        }
+        for name in sorted(idle - set(left))[:1]:
+            flag = "--no-header" if name == "header" and not self.header else "--" + name.replace("_", "-")
+            where = f"on {' or '.join(network.name for network in networks)}" if networks else "without a network"
+            raise MemconError(f"{flag} has no effect {where}. Leave it out.")
+        return networks, ReadOptions(**left)
+
+    def network(self, source: str) -> "Network":
+        return self.networks([source])[0][0]
+
+    def _options(self) -> ReadOptions:
         if self.unweighted and self.weight:
             raise MemconError("--weight names the weights and --unweighted ignores them. Give one of the two.")
-        network = read_network(
-            source,
+        return ReadOptions(
             format=self.format,
             weight=None if self.unweighted else self.weight or "weight",
             directed=self.directed,
             repeated=self.repeated,
-            largest_component=self.largest_component,
             radius=self.radius,
             header=self.header,
             columns=self.columns.split(",") if self.columns else None,
@@ -76,7 +114,7 @@ class ReadingFlags:
             decimal=self.decimal,
             encoding=self.encoding,
             variable=self.variable,
-            seed=self.seed,
+            matrix=self.matrix,
+            transpose=self.transpose,
+            largest_component=self.largest_component,
         )
-        note(f"Read {network.summary()}.")
-        return network

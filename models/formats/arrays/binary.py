@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from memcon.models.formats.arrays.mat_check import check_mat_file
-from memcon.models.formats.options import ReadOptions
-from memcon.models.formats.tables.positions import within_radius
-from memcon.models.networks.links import Links, matrix_links
+from memcon.models.formats.arrays.mat_check import checked_mat_file
+from memcon.models.formats.objects import array_links
+from memcon.models.networks.links import Links
 from memcon.models.networks.network import check_counts
+from memcon.models.networks.options import ReadOptions
 from memcon.models.support.errors import MemconError, quoted
-from memcon.models.support.storage import check_size
+from memcon.models.support.storage import check_size, damage_reported
 
 NAMES_VARIABLE = "node_ids"
 
@@ -25,17 +25,12 @@ NAMES_VARIABLE = "node_ids"
 def read_npy(data: bytes, options: ReadOptions) -> Links:
     with _damage_reported(".npy"):
         array = _load_npy(data)
-    return _array_links(array, None, options)
+    return array_links(array, None, options)
 
 
 def read_npz(data: bytes, options: ReadOptions) -> Links:
     with _damage_reported(".npz"), zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = archive.infolist()
-        if not members or not all(member.filename.endswith(".npy") for member in members):
-            raise MemconError(
-                "It is a zip archive or a spreadsheet, which memcon does not read. Unpack it, or save the sheet as CSV."
-            )
-        check_size(sum(member.file_size for member in members))
         arrays = {member.filename[:-4]: _load_npy(archive.read(member)) for member in members}
         if {"format", "shape", "data"} <= set(arrays):
             check_counts(int(arrays["shape"].max()))
@@ -48,21 +43,15 @@ def read_mat(data: bytes, options: ReadOptions) -> Links:
     from scipy.io import loadmat
 
     with _damage_reported(".mat"):
-        check_mat_file(data)
-        arrays = dict(_flattened(loadmat(io.BytesIO(data), simplify_cells=True, spmatrix=False)))
+        arrays = dict(_flattened(loadmat(io.BytesIO(checked_mat_file(data)), simplify_cells=True, spmatrix=False)))
     return _chosen_links(arrays, options)
 
 
 @contextmanager
 def _damage_reported(kind: str) -> Iterator[None]:
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("error", UserWarning)
-            yield
-    except MemconError:
-        raise
-    except Exception as error:  # these readers have no error type of their own; damage shows as a dozen kinds
-        raise MemconError(f"It is not a sound {kind} file ({quoted(error)}). Save it again.") from None
+    with damage_reported(kind), warnings.catch_warnings():
+        warnings.simplefilter("error", UserWarning)
+        yield
 
 
 def _load_npy(data: bytes) -> np.ndarray:
@@ -91,6 +80,7 @@ def _flattened(variables: dict[str, Any], prefix: str = "") -> Iterator[tuple[st
         if isinstance(value, dict):
             yield from _flattened(value, f"{prefix}{name}.")
         elif sp.issparse(value) or isinstance(value, np.ndarray):
+            check_counts(0, max(value.shape, default=0))
             yield prefix + name, _verified(value)
 
 
@@ -104,7 +94,8 @@ def _chosen_links(arrays: dict[str, Any], options: ReadOptions) -> Links:
         names = [name for name, array in tables.items() if array.shape[0] == array.shape[1]] or list(tables)
     if not tables:
         raise MemconError(
-            "It holds no numeric matrix. Save the adjacency matrix, or an array with a row for each link."
+            "It holds no numeric matrix. Save the adjacency matrix, which in MATLAB is adjacency(G, 'weighted'), or an "
+            "array with a row for each link."
         )
     if len(names) != 1:
         listed = ", ".join(map(quoted, list(tables)[:12]))
@@ -112,30 +103,15 @@ def _chosen_links(arrays: dict[str, Any], options: ReadOptions) -> Links:
             f"It is not clear which variable is the network. Its matrices are: {listed}. Name one with --variable."
         )
     ids = [str(name) for name in np.ravel(arrays.get(NAMES_VARIABLE, ()))]
-    links = _array_links(
+    links = array_links(
         tables[names[0]], ids if len(set(ids)) == len(ids) == tables[names[0]].shape[0] else None, options
     )
-    links.notes += [f"took the variable {quoted(names[0])}"] if len(tables) > 1 else []
+    links.notes += [f"took the variable {quoted(names[0])}"] if len(arrays.keys() - {NAMES_VARIABLE}) > 1 else []
+    # Beside a list of pairs, the weights are often a vector of their own.
+    vectors = [name for name, array in arrays.items() if array.shape == links.tails.shape and array.dtype.kind in "iuf"]
+    if links.weights is None and options.radius is None and (name := options.weight_name(vectors)):
+        links.weights = arrays[name]
+        links.notes.append(f"took the weights from {quoted(name)}")
+        links.heeded.add("weight")
+    links.heeded.add("variable")
     return links
-
-
-def _array_links(array: Any, nodes: list[str] | None, options: ReadOptions) -> Links:
-    if array.ndim == 2 and array.shape[0] == 2 and array.shape[1] > 3:
-        array = array.T  # a row of tails over a row of heads
-    narrow = not sp.issparse(array) and array.ndim == 2 and array.shape[1] in (2, 3) and array.dtype.kind in "iuf"
-    if options.radius is not None:
-        if not narrow:
-            raise MemconError(
-                f"--radius needs positions, two or three to a row, and the array has shape {array.shape}."
-            )
-        return within_radius(array.astype(float), options.radius, nodes or range(len(array)))
-    if not narrow or (array.shape[0] == array.shape[1] and options.format != "edges"):
-        return matrix_links(array, nodes)
-    if not np.isfinite(array).all() or (array[:, :2] % 1 != 0).any():
-        raise MemconError(
-            "The array is not square, and its first two columns are not node ids. For positions, add --radius R."
-        )
-    ids, ends = np.unique(array[:, :2], return_inverse=True)
-    tails, heads = ends.reshape(-1, 2).T
-    weights = array[:, 2] if array.shape[1] == 3 and options.weight else None
-    return Links([int(identity) for identity in ids], tails, heads, weights, notes=["read as a list of links"])

@@ -6,9 +6,10 @@ import re
 import numpy as np
 import scipy.sparse as sp
 
-from memcon.models.formats.options import ReadOptions
-from memcon.models.networks.links import Links, matrix_links
+from memcon.models.formats.objects import array_links
+from memcon.models.networks.links import Links
 from memcon.models.networks.network import check_counts
+from memcon.models.networks.options import ReadOptions
 from memcon.models.support.errors import MemconError, quoted
 from memcon.models.support.storage import parse_json
 
@@ -17,23 +18,29 @@ _SIZES = re.compile(r"[%\s]*(\d{1,30})\s+(\d{1,30})(?:\s+(\d{1,30}))?\s*", re.AS
 
 
 def read_matrix_market(text: str, options: ReadOptions) -> Links:
-    banner = re.search(r"(?i)%+\s*MatrixMarket\s+matrix\s+(coordinate|array)\s+(\w+)[ \t]*([\w-]*)", text[:10_000])
+    banner = re.search(r"(?i)%+\s*MatrixMarket\s+matrix\s+(coordinate|array)\s+([\w-]+)[ \t]*([\w-]*)", text[:10_000])
     if not banner:
         raise MemconError("It lacks the first line `%%MatrixMarket matrix coordinate real symmetric`. Add one.")
     layout, field, symmetry = (word.lower() for word in banner.groups())
-    if field not in ("pattern", "real", "double", "integer") or symmetry not in ("", "general", "symmetric"):
+    if field not in ("pattern", "real", "double", "integer", "unsigned-integer") or symmetry not in (
+        "",
+        "general",
+        "symmetric",
+    ):
         raise MemconError(f"A {field} {symmetry} matrix is not a network. Give a real one, general or symmetric.")
     start = re.search(r"(?m)^[ \t]*[^%\s]", text)
     preamble, body = (text[: start.start()], text[start.start() :]) if start else (text, "")
-    size, count, body, line = _sizes(preamble, body, layout, 2 if field == "pattern" else 3)
+    (size, width), count, body, line = _sizes(preamble, body, layout, 2 if field == "pattern" else 3)
     named = re.search(rf"(?m)^{NAMES_COMMENT}(\[.*\])$", preamble)
     nodes = [str(name) for name in parse_json(named[1])] if named else range(1, size + 1)
     if len(nodes) != size or (named and len(set(nodes)) != size):
         raise MemconError("The comment that lists the node ids does not fit the matrix. Remove it.")
     entries = _numbers(body, line)
     mirrored = symmetry == "symmetric"
+    if mirrored and size != width:
+        raise MemconError(f"The matrix is {size}×{width}, and so cannot be symmetric. Mend its first lines.")
     if layout == "array":
-        count = size * (size + 1) // 2 if mirrored else size * size
+        count = size * (size + 1) // 2 if mirrored else size * width
         entries = entries.reshape(-1, 1)
     if len(entries) != count:
         raise MemconError(
@@ -43,19 +50,22 @@ def read_matrix_market(text: str, options: ReadOptions) -> Links:
         columns, rows = np.triu_indices(size) if mirrored else np.divmod(np.arange(count), size)
         entries = np.column_stack([rows + 1, columns + 1, entries])
     ends = entries[:, :2]
-    if entries.shape[1] < 2 + (field != "pattern") or ((ends < 1) | (ends > size) | (ends % 1 != 0)).any():
-        raise MemconError(f"Each entry after line {line - 1} needs a row and a column from 1 to {size}, and its value.")
+    if entries.shape[1] < 2 + (field != "pattern") or ((ends < 1) | (ends > (size, width)) | (ends % 1 != 0)).any():
+        raise MemconError(
+            f"Each entry after line {line - 1} needs a row and a column within {size}×{width}, and its value."
+        )
     tails, heads = ends.T.astype(np.int32) - 1
     weights = entries[:, 2] if entries.shape[1] > 2 else np.ones(count)
     keys = (np.minimum(tails, heads), np.maximum(tails, heads)) if mirrored else (tails, heads)
-    matrix = sp.csr_array((weights, keys), shape=(size, size))
-    if matrix.nnz < count:
+    matrix = sp.csr_array((weights, keys), shape=(size, width))
+    if matrix.nnz < count and size == width:
         # Entries repeat, so they are a list of links and the rule for repeats applies.
         return Links(nodes, tails, heads, weights, directed=not mirrored, triangle=mirrored)
-    return matrix_links(matrix + sp.triu(matrix, 1).T if mirrored else matrix, nodes)
+    matrix = matrix + sp.triu(matrix, 1).T if mirrored else matrix
+    return array_links(matrix.toarray() if layout == "array" else matrix, nodes, options)
 
 
-def _sizes(preamble: str, body: str, layout: str, entry_width: int) -> tuple[int, int, str, int]:
+def _sizes(preamble: str, body: str, layout: str, entry_width: int) -> tuple[tuple[int, int], int, str, int]:
     """The matrix's size and entry count, the entries' text, and the line on which that starts."""
     first, _, rest = body.partition("\n")
     line = preamble.count("\n") + 1
@@ -67,10 +77,9 @@ def _sizes(preamble: str, body: str, layout: str, entry_width: int) -> tuple[int
             sizes, rest, line = commented, body, line - 1
     if not sizes or (layout == "coordinate") != bool(sizes[3]):
         raise MemconError(f"Line {line} should give the rows, columns and entries, and has {quoted(first)}. Mend it.")
-    if int(sizes[1]) != int(sizes[2]):
-        raise MemconError(f"The matrix is {sizes[1]}×{sizes[2]}, and a network's is square. Give its adjacency matrix.")
-    check_counts(int(sizes[1]), int(sizes[3] or int(sizes[1]) ** 2) / 2)
-    return int(sizes[1]), int(sizes[3] or 0), rest, line + 1
+    shape = int(sizes[1]), int(sizes[2])
+    check_counts(max(shape), int(sizes[3] or shape[0] * shape[1]) / 2)
+    return shape, int(sizes[3] or 0), rest, line + 1
 
 
 def _numbers(body: str, first_line: int) -> np.ndarray:

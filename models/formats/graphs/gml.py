@@ -5,8 +5,8 @@ import re
 from typing import Any
 
 from memcon.models.formats.graphs.records import LinkRecord, Records
-from memcon.models.formats.options import ReadOptions
 from memcon.models.networks.links import Links
+from memcon.models.networks.options import ReadOptions
 from memcon.models.support.errors import MemconError, quoted
 from memcon.models.support.storage import check_nesting
 

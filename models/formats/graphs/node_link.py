@@ -3,16 +3,20 @@
 from typing import Any
 
 from memcon.models.formats.graphs.records import LinkRecord, Records, node_id
-from memcon.models.formats.options import ReadOptions
 from memcon.models.networks.links import Links
+from memcon.models.networks.options import ReadOptions
 from memcon.models.support.errors import MemconError
-from memcon.models.support.storage import parse_json
 
 _WRAPPERS = ("data", "attributes", "metadata", "properties")
 
 
-def read_node_link(text: str, options: ReadOptions) -> Links:
-    document = parse_json(text)
+def is_node_link(document: Any) -> bool:
+    if isinstance(document, list):
+        return bool(document) and isinstance(document[0], dict)
+    return bool({"links", "edges", "elements", "graph"} & set(_fields(document)))
+
+
+def document_links(document: Any, options: ReadOptions) -> Links:
     graph = _fields({"links": document} if isinstance(document, list) else document)
     for wrapper in ("elements", "graph"):
         if not {"links", "edges"} & set(graph) and isinstance(graph.get(wrapper), dict):
@@ -61,7 +65,7 @@ def _identities(nodes: list[dict[str, Any]], ends: set[str]) -> tuple[list[Any],
 
 def _link(place: str, entry: Any, directed: bool, *, listed: bool) -> LinkRecord:
     # A bare list of lists could as well be a matrix, so short forms count only under 'links' or 'edges'.
-    if isinstance(entry, list) and len(entry) in (2, 3) and not listed:
+    if isinstance(entry, list | tuple) and len(entry) in (2, 3) and not listed:
         extra = entry[2] if len(entry) == 3 else {}
         return LinkRecord(place, entry[0], entry[1], directed, extra if isinstance(extra, dict) else {"weight": extra})
     if not isinstance(entry, dict):
@@ -78,5 +82,5 @@ def _fields(entry: Any) -> dict[str, Any]:
     """An object's fields with keys in lower case, and with those of a nested object such as `data`."""
     if not isinstance(entry, dict):
         return {}
-    fields = {key.strip().lower(): value for key, value in entry.items()}
+    fields = {str(key).strip().lower(): value for key, value in entry.items()}
     return _fields(next((fields[key] for key in _WRAPPERS if key in fields), None)) | fields

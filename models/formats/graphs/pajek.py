@@ -5,11 +5,11 @@ import re
 
 import numpy as np
 
-from memcon.models.formats.numbers import is_number, parse_numbers
-from memcon.models.formats.options import ReadOptions
+from memcon.models.formats.numbers import is_number, parse_weights
 from memcon.models.formats.tables.cells import SPACE, split
 from memcon.models.networks.links import Links
 from memcon.models.networks.network import check_counts
+from memcon.models.networks.options import ReadOptions
 from memcon.models.support.errors import MemconError, quoted
 
 NAMED_BY_LABEL = "% The labels are the nodes' ids."
@@ -17,7 +17,7 @@ NAMED_BY_LABEL = "% The labels are the nodes' ids."
 
 
 def read_pajek(text: str, options: ReadOptions) -> Links:
-    size, section, matrix_row = 0, "", 0
+    size, first_mode, section, matrix_row = 0, 0, "", 0
     labels: dict[int, str] = {}
     entries: list[tuple[int, int, str, bool, int]] = []
 
@@ -39,6 +39,10 @@ def read_pajek(text: str, options: ReadOptions) -> Links:
                     raise MemconError(f"Line {line} must give the number of vertices, as in `*Vertices 34`.")
                 size = int(words[1])
                 check_counts(size)
+                # A two-mode network's matrix has a row for each vertex of one kind, and a column for each of the other.
+                first_mode = (
+                    node(words[2], line) + 1 if len(words) > 2 and words[2].isdigit() and words[2] != "0" else 0
+                )
             elif section == "*network" and size:
                 raise MemconError(f"Line {line} starts a second network. Give a file with one.")
             elif section not in (
@@ -56,8 +60,9 @@ def read_pajek(text: str, options: ReadOptions) -> Links:
                 )
         elif section == "*vertices":
             labels[node(words[0], line)] = html.unescape("".join(words[1:2]))
-        elif section == "*matrix" and len(words) == size > matrix_row:
-            entries += [(matrix_row, i, word, True, line) for i, word in enumerate(words) if word != "0"]
+        elif section == "*matrix" and len(words) == size - first_mode and matrix_row < (first_mode or size):
+            row = enumerate(words, first_mode)
+            entries += [(matrix_row, i, word, not first_mode, line) for i, word in row if word != "0"]
             matrix_row += 1
         elif section.endswith("list"):
             entries += [
@@ -71,15 +76,13 @@ def read_pajek(text: str, options: ReadOptions) -> Links:
             )
         else:
             raise MemconError(f"Line {line} does not fit its Pajek section: {quoted(content)}. Mend or remove it.")
-    if 0 < matrix_row < size:
-        raise MemconError(f"The *Matrix section has {matrix_row} rows for {size} vertices. Complete it.")
+    if 0 < matrix_row < (first_mode or size):
+        raise MemconError(f"The *Matrix section has {matrix_row} rows for {first_mode or size} vertices. Complete it.")
     tails, heads, weights, arcs, lines = zip(*entries) if entries else ((),) * 5
     links = Links(range(1, size + 1), np.array(tails), np.array(heads), directed=np.array(arcs, dtype=bool))
-    if options.weight:
-        options.weight_name(["weight"])
-        links.weights = parse_numbers(
-            weights, lambda i: f"Line {lines[i]}", options.decimal, "Mend it, or use --unweighted."
-        )
+    options.weight_name(["weight"])
+    links.weights = parse_weights(weights, lambda i: f"Line {lines[i]}", options)
+    links.heeded |= {"weight", "decimal"}
     if labels:
         links.labels = [labels.get(i, str(i + 1)) for i in range(size)]
         if NAMED_BY_LABEL in text and len(set(links.labels)) == size:

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from memcon.models.formats.numbers import parse_numbers
-from memcon.models.formats.options import ReadOptions
+from memcon.models.formats.numbers import parse_weights
 from memcon.models.networks.links import Links
+from memcon.models.networks.options import ReadOptions
 from memcon.models.support.errors import MemconError, counted, quoted
 
 
@@ -62,14 +62,11 @@ class Records:
                 )
                 for link in self.links
             ]
-            if missing := sum(value is None for value in values):
+            if (missing := sum(value is None for value in values)) and options.weight:
                 links.notes.append(f"gave weight 1 to {counted(missing, 'link')} without {quoted(name)}")
-            links.weights = parse_numbers(
-                ["1" if value is None else str(value).strip() for value in values],
-                lambda i: self.links[i].place,
-                options.decimal,
-                "Mend it, name another attribute with --weight, or use --unweighted.",
-            )
+            cells = ["1" if value is None else str(value).strip() for value in values]
+            links.weights = parse_weights(cells, lambda i: self.links[i].place, options)
+        links.heeded |= {"weight", "decimal"}
         return links
 
 

@@ -10,8 +10,8 @@ from defusedxml import DefusedXmlException
 from defusedxml.expatreader import create_parser
 
 from memcon.models.formats.graphs.records import LinkRecord, Records
-from memcon.models.formats.options import ReadOptions
 from memcon.models.networks.links import Links
+from memcon.models.networks.options import ReadOptions
 from memcon.models.support.errors import MemconError
 from memcon.models.support.storage import check_nesting
 

@@ -4,7 +4,7 @@ import csv
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
 from memcon.models.formats.numbers import is_number
@@ -22,7 +22,6 @@ _TRAILING_COMMENT = re.compile(r"[ \t]+(#|%|//)[ \t][^\"]*$")
 _NAME_WITH_MARK = re.compile(r"[,;\t ][#%][^\W\d]")
 SPREADSHEET_ERROR = re.compile(r"#(N/A|REF!|DIV/0!|VALUE!|NAME\?|NUM!|NULL!)")
 _FORMULA_GUARD = re.compile(r"'+[-=+@]")
-_ATTRIBUTES = re.compile(r"(\S+[ \t]+\S+)[ \t]+(\{.*\})")
 
 
 class Table:
@@ -48,7 +47,24 @@ class Table:
         # In a table of plain words and tabs, a later line may have a space where a tab belongs.
         plain = self.delimiter == "\t" and sample and not any(" " in line.strip() for line in sample[1:])
         self._plain_width = len(split(sample[-1], SPACE)) if plain else 0
+        self._indent = 0
         self.head = list(islice(self.rows(), _SAMPLE))
+        # A sheet's table may begin in any column.
+        indents = [next(i for i, cell in enumerate(row) if cell) for _, row in self.head if sum(map(bool, row)) > 1]
+        if indent := min(indents, default=0):
+            self._indent = indent
+            self.head = list(islice(self.rows(), _SAMPLE))
+
+    @classmethod
+    def of(cls, rows: Iterable[Iterable[str]]) -> "Table":
+        """Cells that are split already. Each row stands on the line of its own number."""
+        quoted = (('"' + cell.replace('"', '""').replace("\n", " ") + '"' for cell in row) for row in rows)
+        return cls("".join(",".join(row) + "\n" for row in quoted), ",")
+
+    @property
+    def is_short(self) -> bool:
+        """Whether `head` is all of it."""
+        return len(self.head) < _SAMPLE
 
     def rows(self) -> Iterator[Row]:
         """The rows that are not empty, without their trailing empty cells."""
@@ -63,7 +79,7 @@ class Table:
             while cells and not cells[-1]:
                 cells.pop()
             if cells and not (len(cells) == 1 and '"' in line and re.match(r"[#%] ", cells[0])):
-                yield number, cells
+                yield number, cells[self._indent :] if self._indent and not any(cells[: self._indent]) else cells
 
     def blocks(self, first_line: int = 1) -> Iterator[str]:
         """The text from that line on, in runs of whole lines."""
@@ -98,6 +114,10 @@ class Table:
 
 
 def split(line: str, delimiter: str) -> list[str]:
+    if "{" in line and (brace := re.search("[ \t]{" if delimiter == SPACE else re.escape(delimiter) + "{", line)):
+        nodes, attributes = line[: brace.start()], line[brace.end() - 1 :].rstrip(_BLANKS)
+        if attributes.endswith("}") and nodes.count('"') % 2 == 0 and "}" not in nodes:
+            return [*split(nodes, delimiter), attributes]  # networkx writes a dictionary after the two nodes
     if delimiter != SPACE:
         if '"' in line:
             return [
@@ -106,8 +126,6 @@ def split(line: str, delimiter: str) -> list[str]:
             ]
         return [cell.strip(_BLANKS) for cell in line.split(delimiter)]
     line = line.strip(_BLANKS)
-    if line.endswith("}") and (attributed := _ATTRIBUTES.fullmatch(line)):
-        return [*split(attributed[1], SPACE), attributed[2]]  # networkx writes a dictionary after the two nodes
     if '"' in line or not line.isascii():
         return [bare or inner.replace('""', '"') for inner, bare in _WORD.findall(line)]
     return line.split()
@@ -122,6 +140,14 @@ def series_prefix(cells: list[str]) -> str | None:
         if first and cells == [f"{first[1]}{i}" for i in range(int(first[2]), int(first[2]) + len(cells))]
         else None
     )
+
+
+def column(rows: Iterable[list[str]], index: int) -> list[str]:
+    return [row[index] if index < len(row) else "" for row in rows]
+
+
+def counts_rows(cells: list[str]) -> bool:
+    return cells[:1] in (["0"], ["1"]) and cells == [str(i) for i in range(int(cells[0]), int(cells[0]) + len(cells))]
 
 
 def node_name(cell: str) -> str:
@@ -157,7 +183,7 @@ def _sniff(lines: list[str]) -> str:
 
     words = filled(SPACE)
     regular = bool(words) and Counter(map(len, words)).most_common(1)[0][1] == len(words) and len(words[0]) > 1
-    if words and all(len(row) == 3 and row[2].startswith("{") for row in words):
+    if words and all(len(row) == 3 and row[2].startswith("{") and row[2].endswith("}") for row in words):
         return SPACE
     splits = {delimiter: filled(delimiter) for delimiter in "\t;|,"}
     shares = {mark: sum(sum(map(bool, row)) > 1 for row in rows) / max(len(rows), 1) for mark, rows in splits.items()}

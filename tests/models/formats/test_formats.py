@@ -17,6 +17,7 @@ from memcon.models.support import storage
 from memcon.models.support.errors import LimitError
 
 from oracles import laplacian, random_graph
+from ways import saved
 
 EXTENSIONS = [
     "csv",
@@ -143,11 +144,6 @@ LINK = '<edge source="a" target="b"/>'
 def test_small_files_that_break_other_tools(read, content, ends):
     found = enclose_eigenvalues(read(content))
     assert (found.lambda_2, found.lambda_n) == ((ends[0],) * 2, (ends[1],) * 2)
-
-
-def saved(save, *arguments, **options):
-    save(stream := io.BytesIO(), *arguments, **options)
-    return stream.getvalue()
 
 
 @pytest.mark.parametrize(

@@ -97,7 +97,7 @@ def test_names_stay_what_they_are(read, text, names):
 @pytest.mark.parametrize(
     ("text", "message", "remedy", "count"),
     [
-        ("0 1 1\n1 0 1\n1 1 0\n", "--format edges or --format matrix", {"format": "matrix"}, 3),
+        ("0 1 1\n2 0 1\n1 2 0\n", "--format edges or --format matrix", {"format": "matrix"}, 6),
         ("1 2 1\n2 3 1\n3 4 1\n", "--format edges or --format matrix", {"format": "edges"}, 3),
         ("0 1 2 3\n1 0 1 0\n2 1 0 1\n3 0 1 0\n", "labels or weights", {"format": "matrix"}, 5),
         ("a;b;1,234\nb;c;2\n", "Line 1 .*--decimal", {"decimal": ","}, 2),

@@ -1,11 +1,14 @@
-"""What a user can say about how to read a file."""
+"""What a user can say about how to read a network."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 from memcon.models.support.errors import MemconError, expect, finite_number, quoted
 
-FORMATS = ("edges", "matrix", "coordinates", "graphml", "gml", "gexf", "pajek", "mtx", "mat", "npy", "npz", "json")
+TABLE_FORMATS = ("edges", "edge-columns", "neighbours", "matrix", "coordinates", "sif", "metis")
+FORMATS = (*TABLE_FORMATS, "graphml", "gml", "gexf", "pajek", "mtx", "mat", "npy", "npz", "xlsx", "json")
+MATRICES = ("adjacency", "laplacian", "leader", "mixing", "incidence")
+_USUAL_WEIGHTS = ("weight", "weights", "value", "edge weight", "link weight")
 
 
 @dataclass(frozen=True)
@@ -23,9 +26,13 @@ class ReadOptions:
     decimal: str | None = None
     encoding: str | None = None
     variable: str | None = None
+    matrix: str | None = None
+    transpose: bool = False
+    largest_component: bool = False
 
     def __post_init__(self) -> None:
-        for name, allowed in (("format", FORMATS), ("repeated", ("sum", "max")), ("decimal", (".", ","))):
+        choices = {"format": FORMATS, "matrix": MATRICES, "repeated": ("sum", "max"), "decimal": (".", ",")}
+        for name, allowed in choices.items():
             if getattr(self, name) not in (None, *allowed):
                 raise MemconError(f"--{name} is one of {' '.join(allowed)}, not {quoted(getattr(self, name))}.")
         if self.radius is not None and (isinstance(self.radius, str) or finite_number(self.radius, "The radius") <= 0):
@@ -39,24 +46,33 @@ class ReadOptions:
         ):
             raise MemconError(f"--delimiter is one character, or tab or space, not {quoted(self.delimiter)}.")
 
+    @property
+    def names_weight(self) -> bool:
+        return self.weight not in (None, "weight")
+
+    def given(self) -> set[str]:
+        """The options that need a certain kind of input. No weights, no direction and one piece suit any network."""
+        changed = {field.name for field in fields(self) if getattr(self, field.name) != field.default}
+        harmless = {"largest_component"} | ({"weight"} if self.weight is None else set())
+        return changed - harmless - (set() if self.directed else {"directed"})
+
     def weight_name(self, offered: Iterable[str]) -> str | None:
-        """Which of a file's link attributes is the weight: the one asked for, else `weight`, else `value`."""
-        if self.weight is None:
-            return None
+        """Which of a file's link attributes is the weight: the one asked for, else `weight`, else `value`.
+
+        It is looked for even if weights are to be ignored, since a weight of 0 still means that there is no link.
+        """
         offered = list(offered)
-        for wanted in (
-            ("weight", "weights", "value", "edge weight", "link weight") if self.weight == "weight" else (self.weight,)
-        ):
+        for wanted in (str(self.weight),) if self.names_weight else _USUAL_WEIGHTS:
             matches = [name for name in offered if name == wanted] or [
                 name for name in offered if plain_name(name) == plain_name(wanted)
             ]
-            if len(matches) > 1:
+            if len(matches) > 1 and self.weight is not None:
                 raise MemconError(
                     f"Both {quoted(matches[0])} and {quoted(matches[1])} could be the weight. Name one with --weight."
                 )
             if matches:
                 return matches[0]
-        if self.weight != "weight":
+        if self.names_weight:
             listed = ", ".join(map(quoted, offered[:12])) or "none"
             raise MemconError(f"The links have no attribute or column {quoted(self.weight)}. They have: {listed}.")
         return None

@@ -1,0 +1,150 @@
+"""Edge lists: a row for each link, with or without a heading."""
+
+import re
+from array import array
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain
+
+import numpy as np
+
+from memcon.models.formats.numbers import is_number, parse_weights
+from memcon.models.formats.tables.cells import SPACE, Row, Table, series_prefix
+from memcon.models.formats.tables.link_columns import Layout, find_layout
+from memcon.models.formats.tables.margins import account_for, without_totals
+from memcon.models.formats.tables.names import checked_names, near_twins
+from memcon.models.formats.tables.plain_integers import read_plain_integers
+from memcon.models.networks.links import Links
+from memcon.models.networks.matrices import entry_links
+from memcon.models.networks.network import check_counts
+from memcon.models.networks.options import ReadOptions
+from memcon.models.support.errors import MemconError, counted, quoted
+from memcon.models.support.progress import progress
+
+_ATTRIBUTE = re.compile(r"""['"]([^'"]+)['"]:\s*(?:np\.\w+\()?([^,})]*)""")
+
+
+def read_link_rows(table: Table, options: ReadOptions) -> Links:
+    layout = find_layout(table, options)
+    line, cells = table.head[layout.first]
+    weighted = layout.weight is not None
+    in_order = (layout.tail, layout.head, layout.weight or 2, len(cells)) == (0, 1, 2, 2 + weighted)
+    links = (read_plain_integers(table, line, weighted) if in_order else None) or _read_rows(table, layout, options)
+    links.notes[:0] = layout.notes
+    account_for(layout.above, links, headed=bool(layout.names))
+    if not layout.names and options.header is None:
+        _question_first_row(links, table, layout)
+    if layout.direction is None:
+        links.directed = layout.arrows or any(re.match(r"(?i)asym\b|directed graph", each) for each in table.comments)
+    if any(re.match(r"bip\b", comment) for comment in table.comments[:1]):
+        # KONECT numbers the two sides of a bipartite network separately.
+        used, ends = np.unique(np.r_[links.tails, links.heads + len(links.nodes)], return_inverse=True)
+        links.tails, links.heads = np.split(ends, 2)
+        links.nodes = [f"{'LR'[i // len(links.nodes)]}{links.nodes[i % len(links.nodes)]}" for i in used.tolist()]
+    if options.matrix or _has_laplacian_signs(links):
+        entries = entry_links(links, replace(options, format=None))
+        entries.notes[:0], links = links.notes, entries
+    links.heeded |= {"format", "weight", "header", "columns"}
+    return links
+
+
+def _has_laplacian_signs(links: Links) -> bool:
+    """Whether the rows are the entries of a Laplacian, as MATLAB's `find` lists them."""
+    if links.weights is None or links.weights.min() >= 0:
+        return False
+    loops = links.tails == links.heads
+    return bool(links.weights[loops].sum() > 0 >= links.weights[~loops].max(initial=-1))
+
+
+def _question_first_row(links: Links, table: Table, layout: Layout) -> None:
+    """Stop if the first link is as likely a count or a heading, and say so if it only may be a heading."""
+    (line, cells), later = table.head[layout.first], len(links.tails) - 1
+    recurs = [bool((links.tails[1:] == node).any() or (links.heads[1:] == node).any()) for node in (0, 1)]
+    nodes = str(len(links.nodes) - recurs[: 1 + (cells[0] != cells[1])].count(False))
+    if later > 1 and cells[-1] == str(later) and {*cells[:-1]} == {nodes}:
+        raise MemconError(
+            f"Line {line} may be a link, or the counts of the {cells[0]} nodes and {later} links below it. "
+            "Skip it with --header, or keep it with --no-header."
+        )
+    made_up = table.delimiter != SPACE and cells[0] == "0" and series_prefix(cells) == ""
+    below = [row for _, row in table.head[layout.first + 1 :]]
+    again = any(sorted(row[:2]) == cells[:2] and row[2:] != cells[2:] for row in below)
+    if made_up and len(cells) > 2 and (again or (later > 1 and all("." in row[-1] for row in below))):
+        raise MemconError(
+            f"Line {line} may be a link, or the heading that pandas makes up. Say which with --header or --no-header."
+        )
+    if later and (
+        (made_up and not any(row[:2] == cells[:2] for row in below)) or not (any(recurs) or is_number(cells[0]))
+    ):
+        links.notes.append(f"took line {line} as a link; if it is a heading, use --header")
+
+
+def _read_rows(table: Table, layout: Layout, options: ReadOptions) -> Links:
+    index: dict[str, int] = {}
+    ends, lines, weights, arcs = array("i"), array("i"), [], []
+    notes: list[str] = []
+    needed, remarks = max(layout.tail, layout.head), set()
+    width = len(layout.names) or len(table.head[layout.first][1])
+    for line, cells in without_totals(_body(table, layout), notes):
+        if len(cells) <= needed or not cells[layout.tail] or not cells[layout.head]:
+            raise MemconError(f"Line {line} does not name two nodes: {quoted(' '.join(cells))}. Mend or remove it.")
+        if len(cells) > width:
+            remarks |= _remarks(line, cells, width, table, layout)
+        ends.append(index.setdefault(cells[layout.tail], len(index)))
+        ends.append(index.setdefault(cells[layout.head], len(index)))
+        lines.append(line)
+        if layout.weight is not None:
+            weights.append(cells[layout.weight] if layout.weight < len(cells) else "")
+        if layout.direction is not None:
+            arcs.append("".join(cells[layout.direction : layout.direction + 1]).lower() == "directed")
+        if not len(lines) % 2**18:
+            progress(f"read {len(lines):,} links")
+            check_counts(len(index), len(lines) / 2)
+    if not lines:
+        raise MemconError("It has no links. Add a row for each link.")
+    for line, cell in sorted(remarks):
+        if cell in index:
+            raise MemconError(f"Line {line} names the third node {quoted(cell)}. Give each line one link.")
+    notes += [f"ignored {counted(len(remarks), 'remark')} beyond the last column"] * bool(remarks)
+    numbered = np.array(ends)
+    names = checked_names(list(index), lambda node: lines[int(np.argmax(numbered == node)) // 2], table, options)
+    merged = {name: i for i, name in enumerate(dict.fromkeys(names))}
+    numbered = numbered if len(merged) == len(names) else np.array([merged[name] for name in names])[numbered]
+    links = Links(list(merged), numbered[0::2], numbered[1::2], directed=np.array(arcs) if arcs else False, notes=notes)
+    links.notes += near_twins(list(merged))
+    if not layout.names and any(cell.startswith("{") for cell in weights[:200]):
+        weights = _dictionary_weights(weights, links, options)
+    if weights:
+        links.weights = parse_weights(weights, lambda i: f"Line {lines[i]}", options)
+    return links
+
+
+def _body(table: Table, layout: Layout) -> Iterator[Row]:
+    start = table.head[layout.first][0]
+    # A heading can stand again where files were joined, unless it is numbers and so could be a link.
+    repeated = [] if all(map(is_number, layout.names)) else layout.names
+    return (row for row in table.rows() if row[0] >= start and row[1] != repeated)
+
+
+def _remarks(line: int, cells: list[str], width: int, table: Table, layout: Layout) -> set[tuple[int, str]]:
+    """The words beyond a row's last column. Numbers there, or cells that may have shifted the columns, are refused."""
+    extra = [cell for i, cell in enumerate(cells[width:], width) if cell and i != layout.weight]
+    shifted = table.delimiter == SPACE or (table.delimiter == "," and bool(layout.names))
+    if (shifted and not cells[-1].startswith("{")) or any(map(is_number, extra)):
+        raise MemconError(
+            f"Line {line} has {len(cells)} cells where the lines above have {width}. Give each line one link, put "
+            "quotes around a name or number that holds the delimiter, or name the --delimiter. If a line lists a "
+            "node's neighbours, use --format neighbours."
+        )
+    return {(line, cell) for cell in extra}
+
+
+def _dictionary_weights(cells: list[str], links: Links, options: ReadOptions) -> list[str]:
+    """The weights in networkx's `{'weight': 2}` cells, read by pattern and never evaluated."""
+    usual = options.weight or "weight"
+    found = [dict(_ATTRIBUTE.findall(cell)) if cell[:1] in "{" else {usual: cell} for cell in cells]
+    if not (name := options.weight_name(dict.fromkeys(chain.from_iterable(found)))):
+        return []
+    if (missing := sum(name not in attributes for attributes in found)) and options.weight:
+        links.notes.append(f"gave weight 1 to {counted(missing, 'link')} without {quoted(name)}")
+    return [attributes.get(name, "1").strip("'\" ") for attributes in found]
