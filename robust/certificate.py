@@ -1,7 +1,7 @@
 """What can be guaranteed of a given protocol on a given target."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -91,6 +91,12 @@ class Certificate(Result):
         """The steady variance of the worst mode under unit noise on the states. Computed, not proven."""
         return worst_mode_variance(self.protocol, self.spectrum) if self.converges and self.spectrum.normal else None
 
+    @cached_property
+    def _printed_rate(self) -> float:
+        # At a double root, the gap between a float and its decimal moves the rate in the ninth digit.
+        readings = [self.spectrum, replace(self.spectrum, basis="proven")] if self.basis == "given" else [self.spectrum]
+        return max(self.rate, *(rate_bounds(self.protocol, each, decimal=True).high for each in readings))
+
     def to_dict(self) -> dict[str, Any]:
         fields = {
             "rate": finite_or_none(self.rate),
@@ -110,7 +116,7 @@ class Certificate(Result):
         return fields
 
     def headline(self) -> dict[str, str]:
-        figures = {"rate": text_up(self.rate, 9), "rate_low": text_down(self.rate_low, 9), "steps": str(self.steps)}
+        figures = {"rate": rate_text(self), "rate_low": text_down(self.rate_low, 9), "steps": str(self.steps)}
         switching = {"switching_rate": text_up(self.switching.rate, 9)} if self.switching else {}
         return figures | switching | {"basis": self.basis}
 
@@ -142,11 +148,18 @@ def certify(
     bounds = rate_bounds(protocol, spectrum)
     low = attained_rate(protocol, spectrum, bounds.worst_eigenvalue) if spectrum.witnesses else bounds.low
     steps, peak = (
-        steps_and_peak(protocol, spectrum, bounds.high, tol) if bounds.high < 1 and spectrum.normal else (None, None)
+        steps_and_peak(protocol, spectrum, bounds.high, bounds.worst_eigenvalue, tol)
+        if bounds.high < 1 and spectrum.normal
+        else (None, None)
     )
     return Certificate(
         protocol, spectrum, bounds.high, low, bounds.worst_eigenvalue, tol, steps, peak, under_switching, resolved
     )
+
+
+def rate_text(certificate: Certificate, digits: int = 9) -> str:
+    """A bound that holds whether a reader takes the printed parameters as floats or as exact decimals."""
+    return text_up(certificate._printed_rate, digits)
 
 
 def target_of(certificate: Certificate) -> Target:

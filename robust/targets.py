@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from memcon.models.spectrum import Spectrum
 from memcon.models.support.errors import MemconError, whole_number
 from memcon.models.support.exact import full, rational, round_down
+from memcon.models.support.foreign import as_list
 from memcon.models.uncertainty import CERTAIN, Uncertainty
 from memcon.robust.uncertainty.weight_error import with_weight_error
 
@@ -90,11 +91,11 @@ def as_target(
     """A `Target` already holds its uncertainty, and is returned as it is."""
     if isinstance(target, Target):
         return target
-    sources = list(target) if isinstance(target, Sequence) and not isinstance(target, str) else [target]
-    if not sources or any(isinstance(source, int | float | list | tuple) for source in sources):
+    sources = as_list(list(target) if isinstance(target, Sequence) and not isinstance(target, str) else target)
+    if not sources or any(isinstance(source, int | float) or _looks_like_bands(source) for source in sources):
         raise MemconError(
-            "A target is a network, a Spectrum, or a list of them. For bounds use Spectrum.interval(lo, hi), for "
-            "eigenvalues Spectrum.points([...]), and for a matrix a numpy array."
+            "A target is a network, a Spectrum, or a list of them. For bounds use Spectrum.interval(lo, hi) or "
+            "Spectrum([(lo, hi), ...]), and for eigenvalues Spectrum.points([...])."
         )
     parts = [_part(source, uncertainty, weight, rng) for source in sources]
     spectrum = parts[0].spectrum.union(*(part.spectrum for part in parts[1:]))
@@ -108,6 +109,17 @@ def as_target(
         eigenvalues=only.eigenvalues if only else None,
         caveats=tuple(dict.fromkeys(caveat for part in parts for caveat in part.caveats)),
     )
+
+
+def _looks_like_bands(source: Any) -> bool:
+    """Ascending pairs of positive numbers that, as links, would be one link or would not connect."""
+    if not isinstance(source, list | tuple) or not all(
+        isinstance(pair, list | tuple) and len(pair) == 2 for pair in source
+    ):
+        return False
+    ends = [end for pair in source for end in pair]
+    numeric = all(isinstance(end, int | float) and end > 0 for end in ends)
+    return numeric and ends == sorted(ends) and (len(ends) == 2 or ends[1:-1:2] != ends[2::2])
 
 
 def _part(source: Any, uncertainty: Uncertainty, weight: str | None, rng: Any) -> Target:

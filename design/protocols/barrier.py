@@ -9,6 +9,7 @@ A *point* is a row (α/r, θ1/r², …, θM/r^(M+1), log r), for eigenvalues sca
 *Parameters* are a row (α, θ1, …, θM) on the same scale.
 """
 
+from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
@@ -135,11 +136,12 @@ def descend(
     final: float,
     deadline: Deadline,
     most: int = 200,
+    held: Sequence[int] = (),
 ) -> tuple[np.ndarray, np.ndarray]:
     """Follow each start's central path until its pressure is `final`. Returns the points and their pressures.
 
     `eigenvalues` has one row for each start. A centred point's log r is within about (number of constraints)/pressure
-    of a local minimum.
+    of a local minimum. The coordinates in `held` stay as they are.
     """
     points, pressures = points.copy(), pressures.copy()
     values = barrier(points, eigenvalues)
@@ -150,7 +152,11 @@ def descend(
         try:
             with np.errstate(all="ignore"):
                 gradient, hessian = derivatives(points[active], eigenvalues[active])
+                for i in held:
+                    hessian[:, i] = hessian[:, :, i] = 0
+                    hessian[:, i, i] = 1
                 directions, curvatures = positive_factor(hessian)
+                directions[:, list(held)] = 0
         except np.linalg.LinAlgError:
             break  # the floats have run out; every point so far is still feasible
         slope = (gradient[:, None, :] @ directions)[:, 0]

@@ -3,7 +3,7 @@
 import math
 
 from memcon.models.protocol import Protocol
-from memcon.models.support.exact import nearest, rational, round_down, round_up, sqrt_up
+from memcon.models.support.exact import as_printed, nearest, rational, round_down, round_up, sqrt_up
 
 
 def plain_protocol(lo: float, hi: float) -> Protocol:
@@ -25,11 +25,21 @@ def one_tap_protocol(lo: float, hi: float) -> Protocol:
 
 
 def least_theta(alpha: float, lo: float, hi: float) -> float:
-    """The least float θ0 with |1 + θ0 − αλ| ≤ 2√θ0 at both ends, that is with √θ0 ≥ |1 − √(αλ)|."""
-    gains = [rational(alpha) * rational(end) for end in (lo, hi)]
+    """The least float θ0 with |1 + θ0 − αλ| ≤ 2√θ0 at both ends, that is with √θ0 ≥ |1 − √(αλ)|.
+
+    It holds for the floats, and for the decimals that they print as.
+    """
+    gains = [
+        first * second(end)
+        for first in (rational(alpha), as_printed(alpha))
+        for second in (rational, as_printed)
+        for end in (lo, hi)
+    ]
     theta = round_up(max((1 - sqrt_up(gain)) ** 2 for gain in gains))
-    below = any((1 + rational(theta) - gain) ** 2 > 4 * rational(theta) for gain in gains)
-    return math.nextafter(theta, math.inf) if below else theta
+    for _ in range(2):
+        if any((1 + each - gain) ** 2 > 4 * each for gain in gains for each in (rational(theta), as_printed(theta))):
+            theta = math.nextafter(theta, math.inf)
+    return theta
 
 
 def closed_form_protocol(lo: float, hi: float, memory: int) -> Protocol:

@@ -6,7 +6,14 @@ import math
 import numpy as np
 
 from memcon.design.protocols.barrier import estimated_rates
-from memcon.design.protocols.search import Candidate, refine, scaled_samples, spread_indices, unscaled_protocol
+from memcon.design.protocols.search import (
+    Candidate,
+    refine,
+    scaled_samples,
+    spread_indices,
+    unscaled_protocol,
+    without_dust,
+)
 from memcon.models.spectrum import Spectrum
 from memcon.models.support.progress import Deadline, progress
 
@@ -73,4 +80,4 @@ def global_design(
     except KeyboardInterrupt:
         deadline.interrupt()
         return found
-    return polished if polished and polished.rate < found.rate else found
+    return without_dust(polished, spectrum, deadline) if polished and polished.rate < found.rate else found

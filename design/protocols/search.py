@@ -1,6 +1,7 @@
 """The search for deep-memory protocols. It proposes; `rate_bounds` decides."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,6 +22,7 @@ WORTHWHILE = 1e-4
 _STARTS = np.array([(0.0, 30), (0.02, 3), (0.1, 3), (0.4, 3), (0.1, 30), (0.1, 30), (0.4, 30), (0.4, 10)])
 _ROUGH, _FINE = 3e3, 1e6
 _WORKING_SET = 20
+_DUST_PRICE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -77,11 +79,28 @@ def search_depth(
     starts[0] = scaled_parameters(incumbent.protocol.padded(memory), spectrum)
     scatter = rng.normal(size=starts.shape) * _STARTS[:, :1] * (1 - radius) * radius ** np.arange(1, memory + 2)
     found = refine(spectrum, starts + scatter, _STARTS[:, 1], worthwhile_rate(incumbent.rate), deadline)
-    return found if found and found.beats(incumbent) else incumbent
+    return without_dust(found, spectrum, deadline) if found and found.beats(incumbent) else incumbent
+
+
+def without_dust(found: Candidate, spectrum: Spectrum, deadline: Deadline) -> Candidate:
+    """Set to 0 the taps that are only what the search left of 0, if the others can make up for it."""
+    parameters = scaled_parameters(found.protocol, spectrum)
+    dust = [m for m, tap in enumerate(parameters) if m and abs(tap) < 2e-3 * min(found.rate, 1) ** (m + 1)]
+    if not (parameters[dust].any() and found.rate < 1):
+        return found
+    parameters[dust] = 0
+    ceiling = found.rate + _DUST_PRICE * min(1, 10 * (1 - found.rate))
+    tidy = refine(spectrum, parameters[None], np.array([30.0]), ceiling, deadline, held=dust)
+    return tidy if tidy and tidy.rate <= ceiling else found
 
 
 def refine(
-    spectrum: Spectrum, starts: np.ndarray, pressures: np.ndarray, to_beat: float, deadline: Deadline
+    spectrum: Spectrum,
+    starts: np.ndarray,
+    pressures: np.ndarray,
+    to_beat: float,
+    deadline: Deadline,
+    held: Sequence[int] = (),
 ) -> Candidate | None:
     """Descend from the starts on a small working set of eigenvalues, adding those that turn out slower.
 
@@ -95,7 +114,12 @@ def refine(
     for _ in range(40):
         unit = (len(working) + 1) * starts.shape[1] / decay
         points, _ = descend(
-            to_points(starts, rates), np.tile(working, (len(starts), 1)), pressures * unit, final * unit, deadline
+            to_points(starts, rates),
+            np.tile(working, (len(starts), 1)),
+            pressures * unit,
+            final * unit,
+            deadline,
+            held=held,
         )
         points = _promising(points, math.log(to_beat) + decay / final, 2 * decay / final)
         if not len(points):

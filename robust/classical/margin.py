@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from flint import acb_mat, fmpq, fmpq_poly
 
-from memcon.models.support.errors import MemconError, finite_number
+from memcon.models.support.errors import MemconError, finite_number, warn
 from memcon.models.support.exact import nearest
 from memcon.models.support.results import Result, finite_or_none
 from memcon.robust.classical.pick import inside, interpolating_controller, least_norm, pick_matrices, slit_parameter
@@ -120,9 +120,9 @@ def optimal_gain_margin(plant: Any) -> GainMargin:
     GainMargin(gamma_inf=3, k_sup=4)
     """
     exact = Plant.from_system(plant).minimal()
+    norm = _least_norm(exact)
+    _warn_if_fragile(plant, exact, lambda each: [1 / max(nearest(_least_norm(each)), 1)])
     zeros, poles = (inside(roots, ONE) for roots in exact.zeros_and_poles)
-    unstable = any(float(abs(pole)) <= 1 + BOUNDARY for pole, _ in exact.zeros_and_poles[1])
-    norm = max(least_norm(zeros, poles), fmpq(int(unstable)))
     points, first, second = pick_matrices(zeros, poles, exact.scale)
     k_sup = nearest(((norm + 1) / (norm - 1)) ** 2) if norm > 1 else math.inf
     return GainMargin(nearest(norm), k_sup, np.array(list(map(complex, points))), _array(first), _array(second), exact)
@@ -137,12 +137,33 @@ def gain_range(loop: Any) -> Range:
     >>> gain_range(control.tf(0.5, [1, -1], dt=True))
     (0.0, 4.0)
     """
-    ranges = Plant.from_system(loop, most=MAX_DEGREE).stable_gains()
+    exact = Plant.from_system(loop, most=MAX_DEGREE)
+    ranges = exact.stable_gains()
+    _warn_if_fragile(loop, exact, lambda each: np.arctan(range_around(each.stable_gains(), 1, 1) or (1, 1)))
     if (around_one := range_around(ranges, 1, 1)) is None:
         others = " or ".join(f"({low:.7g}, {high:.7g})" for low, high in ranges)
         remedy = f"Multiply it by a gain in {others}." if ranges else "No gain stabilises it; change the controller."
         raise MemconError(f"The closed loop is not stable, so it has no gain margin. {remedy}")
     return around_one
+
+
+def _least_norm(plant: Plant) -> fmpq:
+    unstable = any(abs(complex(pole)) <= 1 + BOUNDARY for pole, _ in plant.zeros_and_poles[1])
+    return max(least_norm(*(inside(roots, ONE) for roots in plant.zeros_and_poles)), fmpq(int(unstable)))
+
+
+def _warn_if_fragile(system: Any, plant: Plant, answer: Callable[[Plant], Any]) -> None:
+    """A transfer function's coefficients can be so ill-conditioned that their rounding decides the answer."""
+    import control
+
+    if not isinstance(system, control.TransferFunction) or not (others := plant.nudged()):
+        return
+    own = answer(plant)
+    if any(np.abs(np.subtract(answer(other), own)).max() > 1e-6 for other in others):
+        warn(
+            "The last bit of these coefficients changes the answer, so it may be far from that of the system which "
+            "they round. Give the system in state space (control.ss), before any sampling or multiplying."
+        )
 
 
 def _array(matrix: acb_mat) -> np.ndarray:

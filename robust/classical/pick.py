@@ -2,16 +2,16 @@
 
 import math
 
-from flint import acb, acb_mat, acb_poly, arb, ctx, fmpq, fmpq_mat, fmpq_poly
+from flint import acb, acb_mat, acb_poly, arb, fmpq, fmpq_mat, fmpq_poly
 
-from memcon.models.support.exact import rational, sqrt_up
+from memcon.models.support.exact import rational, sqrt_up, working_precision
 from memcon.robust.classical.plant import BOUNDARY, PRECISION, Plant, Roots
 from memcon.robust.rates.disc import scaled
 
 
 def inside(roots: Roots, radius: fmpq) -> Roots:
     """The roots in the open disc of this radius, scaled to the unit disc."""
-    with ctx.workprec(PRECISION):
+    with working_precision(PRECISION):
         return [(root / radius, count) for root, count in roots if float(abs(root / radius)) < 1 - BOUNDARY]
 
 
@@ -20,7 +20,7 @@ def pick_matrices(zeros: Roots, poles: Roots, scale: fmpq) -> tuple[list[acb], a
 
     A repeated point adds the derivatives of the kernel 1/(c + c̄), and T's own derivatives vanish there.
     """
-    with ctx.workprec(PRECISION):
+    with working_precision(PRECISION):
         conditions = [
             (scale * (1 - root) / (1 + root), order, value)
             for value, roots in enumerate((zeros, poles))
@@ -42,7 +42,7 @@ def least_norm(zeros: Roots, poles: Roots) -> fmpq:
     if not (zeros and poles):
         return fmpq(1 if poles else 0)
     _, first, second = pick_matrices(zeros, poles, fmpq(1))
-    with ctx.workprec(PRECISION):
+    with working_precision(PRECISION):
         # B2 is zero outside the poles' block, so that block of B1⁻¹B2 has all its nonzero eigenvalues.
         start = sum(count for _, count in zeros)
         block = acb_mat([row[start:] for row in first.solve(second, algorithm="approx").tolist()[start:]])
@@ -98,13 +98,13 @@ def _all_pass(zeros: fmpq_poly, poles: fmpq_poly, norm: fmpq) -> tuple[fmpq_poly
 
 
 def _real_polynomial(roots: Roots) -> fmpq_poly:
-    with ctx.workprec(PRECISION):
+    with working_precision(PRECISION):
         polynomial = acb_poly.from_roots([root for root, count in roots for _ in range(count)])
         return fmpq_poly([c.real.mid().fmpq() for c in polynomial.coeffs()])
 
 
 def _short(value: fmpq) -> fmpq:
-    with ctx.workprec(PRECISION):
+    with working_precision(PRECISION):
         return arb(value).mid().fmpq()
 
 

@@ -8,10 +8,10 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from flint import acb, ctx, fmpq, fmpq_mat, fmpq_poly
+from flint import acb, fmpq, fmpq_mat, fmpq_poly
 
 from memcon.models.support.errors import LimitError, MemconError, expect
-from memcon.models.support.exact import nearest, rational
+from memcon.models.support.exact import nearest, rational, working_precision
 from memcon.robust.classical.stability import decimal_fraction, decimal_polynomial, hurwitz_image
 from memcon.robust.rates.gain_range import Range, stable_gains
 
@@ -68,6 +68,18 @@ class Plant:
             )
         return cls(numerator, denominator, system.dt or 0)
 
+    def nudged(self) -> list[Plant]:
+        """The plant with the last bit of each long coefficient changed, in ways that add up at z = 1 and at z = −1."""
+
+        def nudge(polynomial: fmpq_poly, step: int) -> fmpq_poly:
+            long = [len(f"{nearest(c):.14e}".partition("e")[0].rstrip("0")) > 13 for c in polynomial.coeffs()]
+            return polynomial + fmpq_poly(
+                [abs(c) * step**k * int(long[k]) / 2**52 for k, c in enumerate(polynomial.coeffs())]
+            )
+
+        plants = [Plant(nudge(self.numerator, step), nudge(self.denominator, step), self.dt) for step in (1, -1)]
+        return [plant for plant in plants if plant != self]
+
     @property
     def order(self) -> int:
         return int(self.denominator.degree())
@@ -75,7 +87,8 @@ class Plant:
     @cached_property
     def scale(self) -> fmpq:
         """A power of two amid the sizes of the poles and zeros."""
-        sizes = [float(abs(root)) for root, _ in (self.numerator * self.denominator).complex_roots()]
+        with working_precision():
+            sizes = [float(abs(root)) for root, _ in (self.numerator * self.denominator).complex_roots()]
         logs = [math.log2(size) for size in sizes if 1e-14 * max(sizes) < size < math.inf]
         return fmpq(2) ** round(sum(logs) / len(logs)) if logs and not self.dt else fmpq(1)
 
@@ -96,14 +109,14 @@ class Plant:
     @cached_property
     def zeros_and_poles(self) -> tuple[Roots, Roots]:
         """In v, with their multiplicities."""
-        with ctx.workprec(PRECISION):
+        with working_precision(PRECISION):
             zeros, poles = (polynomial.complex_roots() for polynomial in self.in_disc_variable())
         return zeros, poles
 
     def minimal(self) -> Plant:
         """The plant without common factors, which must be stable."""
         zeros, poles = self.zeros_and_poles
-        for pole in (complex(pole) for pole, _ in poles if float(abs(pole)) <= 1 + BOUNDARY):
+        for pole in (complex(pole) for pole, _ in poles if abs(complex(pole)) <= 1 + BOUNDARY):
             # How far v moves when z or s moves by its own size, so that "near" is relative in those.
             reach = abs(pole) if self.dt else abs(1 - pole * pole) / 2 + 1e-5
             if any(abs(complex(zero) - pole) < 1e-10 * reach for zero, _ in zeros):

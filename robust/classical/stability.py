@@ -1,9 +1,10 @@
 """Stability tests that can be printed and checked by hand. All are exact.
 
 Coefficients come highest power first, as integers, fractions, strings such as "1/3", or floats. A float is read as
-the decimal that it prints as, so 0.1 means 1/10.
+the shortest decimal that identifies it, so 0.1 means 1/10.
 """
 
+import numbers
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -13,6 +14,7 @@ from typing import Any
 from flint import fmpq, fmpq_poly
 
 from memcon.models.support.errors import LimitError, MemconError, expect, quoted
+from memcon.models.support.exact import shortest_text
 from memcon.robust.rates.disc import in_disc
 
 MAX_DEGREE = 60
@@ -150,7 +152,9 @@ def decimal_polynomial(coefficients: Iterable[Any]) -> fmpq_poly:
 
 
 def decimal_fraction(value: Any) -> Fraction:
-    text = str(value)
+    # Only an exact number is as it prints. A float's printed form depends on settings.
+    inexact = isinstance(value, numbers.Real) and not isinstance(value, numbers.Rational)
+    text = shortest_text(value) if inexact else str(value)
     try:
         if not isinstance(value, str) or len(text.lower().partition("e")[2]) <= 4:
             return Fraction(text)

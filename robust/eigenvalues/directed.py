@@ -7,13 +7,13 @@ polynomial has only real roots.
 
 import numpy as np
 import scipy.sparse as sp
-from flint import ctx, fmpq
+from flint import fmpq
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from memcon.models.networks.leaders import leaders
 from memcon.models.networks.network import Network
 from memcon.models.support.errors import LimitError, MemconError
-from memcon.models.support.exact import ball_ends, rational, round_down, round_up
+from memcon.models.support.exact import ball_ends, rational, round_down, round_up, working_precision
 from memcon.robust.eigenvalues.dense import MAX_DENSE_NODES, degree_errors, enclose_symmetric, exact_laplacian, gamma
 
 MAX_IRREVERSIBLE_NODES = 60
@@ -58,7 +58,7 @@ def _enclose_part(network: Network, nodes: np.ndarray, degrees: np.ndarray, erro
         # Discs that each hold one eigenvalue of a real matrix hold real ones (Bauer–Fike).
         return rows, mismatch > 0 and bool((rows[1:, 0] <= rows[:-1, 1]).any())
     if len(nodes) <= MAX_IRREVERSIBLE_NODES:
-        with ctx.workprec(64):
+        with working_precision(64):
             roots = exact_laplacian(network.adjacency, nodes).charpoly().complex_roots()
         if all(root.imag.is_zero() for root, _ in roots):
             ends = sorted(ball_ends(root.real) for root, multiplicity in roots for _ in range(multiplicity))

@@ -4,13 +4,14 @@ import numpy as np
 from flint import arb, fmpq
 
 from memcon.models.networks.network import Network
-from memcon.models.support.exact import ball_ends, round_down
+from memcon.models.support.exact import ball_ends, round_down, working_precision
 from memcon.robust.eigenvalues.dense import gamma
 
 
 def path_connectivity(nodes: int) -> float:
     """λ2 of the path, 2 − 2cos(π/N), rounded down. No connected graph with unit weights has less (Fiedler, 1973)."""
-    return round_down(ball_ends(4 * arb.sin_pi_fmpq(fmpq(1, 2 * nodes)) ** 2)[0])
+    with working_precision():
+        return round_down(ball_ends(4 * arb.sin_pi_fmpq(fmpq(1, 2 * nodes)) ** 2)[0])
 
 
 def least_possible(network: Network) -> float:

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from flint import fmpq, fmpq_mat, fmpq_poly, fmpz_poly
 
-from memcon.models.support.exact import ball_ends
+from memcon.models.support.exact import ball_ends, working_precision
 
 ONE = fmpq(1)
 
@@ -58,9 +58,10 @@ def crossing_polynomial(base: fmpq_poly, slope: fmpq_poly) -> fmpq_poly:
     return product // product.gcd(product.derivative())
 
 
-def real_roots(square_free: fmpq_poly) -> list[tuple[fmpq, fmpq]]:
+def real_roots(square_free: fmpq_poly, bits: int = 53) -> list[tuple[fmpq, fmpq]]:
     """Disjoint rational intervals, in ascending order, each around one real root."""
-    return sorted(ball_ends(root.real) for root, _ in square_free.complex_roots() if root.imag.is_zero())
+    with working_precision(bits):
+        return sorted(ball_ends(root.real) for root, _ in square_free.complex_roots() if root.imag.is_zero())
 
 
 def separators(roots: list[tuple[fmpq, fmpq]]) -> list[fmpq]:

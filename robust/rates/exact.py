@@ -11,8 +11,10 @@ from flint import fmpq, fmpq_poly
 
 from memcon.models.protocol import Protocol
 from memcon.models.spectrum import Spectrum
-from memcon.models.support.exact import nearest, rational
+from memcon.models.support.exact import as_printed, nearest, rational
 from memcon.robust.rates.disc import crossing_polynomial, in_disc, real_roots, scaled, separators
+
+Reading = Callable[[float], fmpq]
 
 
 @dataclass(frozen=True)
@@ -24,13 +26,15 @@ class RateBounds:
     worst_eigenvalue: float | None
 
 
-def rate_bounds(protocol: Protocol, spectrum: Spectrum) -> RateBounds:
+def rate_bounds(protocol: Protocol, spectrum: Spectrum, *, decimal: bool = False) -> RateBounds:
     """The largest root modulus of h1(z) and of h(z; λ) over every λ in the spectrum.
 
-    Take the rate at one eigenvalue, ask for an eigenvalue that is slower still, and repeat until there is none.
+    Take the rate at one eigenvalue, ask for an eigenvalue that is slower still, and repeat until there is none. With
+    `decimal`, the parameters, and bands that the user gave, are the decimals that they print as.
     """
-    base, slope = protocol.trimmed().exact_polynomials()
-    slower = [rational(spectrum.hi), rational(spectrum.lo)]
+    base, slope = protocol.trimmed().exact_polynomials(decimal=decimal)
+    exact = as_printed if decimal and spectrum.basis == "given" else rational
+    slower = [exact(spectrum.hi), exact(spectrum.lo)]
     low, high, worst = 0.0, -1.0, slower[0]
     while slower:
         for eigenvalue in slower:
@@ -40,7 +44,7 @@ def rate_bounds(protocol: Protocol, spectrum: Spectrum) -> RateBounds:
         if high == math.inf:
             break
         # Radius 0 scales to nothing. It holds at both ends only if h = z^(M+1) there, and so in between.
-        slower = slower_eigenvalues(base, slope, spectrum, rational(high)) if high > 0 else []
+        slower = slower_eigenvalues(base, slope, spectrum, rational(high), exact) if high > 0 else []
     memory_low, memory_high = root_radius(base // fmpq_poly([-1, 1]))
     if memory_high > high:
         return RateBounds(memory_low, memory_high, None)
@@ -69,9 +73,13 @@ def attained_rate(protocol: Protocol, spectrum: Spectrum, worst_eigenvalue: floa
     return max(bounds)
 
 
-def slower_eigenvalues(base: fmpq_poly, slope: fmpq_poly, spectrum: Spectrum, radius: fmpq) -> list[fmpq]:
+def slower_eigenvalues(
+    base: fmpq_poly, slope: fmpq_poly, spectrum: Spectrum, radius: fmpq, exact: Reading = rational
+) -> list[fmpq]:
     """Points of the spectrum with a root beyond `radius`. The list is empty only if there is no such point."""
-    return _points_where(lambda p: not in_disc(p, closed=True), scaled(base, radius), scaled(slope, radius), spectrum)
+    return _points_where(
+        lambda p: not in_disc(p, closed=True), scaled(base, radius), scaled(slope, radius), spectrum, exact
+    )
 
 
 def faster_eigenvalues(base: fmpq_poly, slope: fmpq_poly, spectrum: Spectrum, radius: fmpq) -> list[fmpq]:
@@ -80,7 +88,7 @@ def faster_eigenvalues(base: fmpq_poly, slope: fmpq_poly, spectrum: Spectrum, ra
 
 
 def _points_where(
-    holds: Callable[[fmpq_poly], bool], base: fmpq_poly, slope: fmpq_poly, spectrum: Spectrum
+    holds: Callable[[fmpq_poly], bool], base: fmpq_poly, slope: fmpq_poly, spectrum: Spectrum, exact: Reading = rational
 ) -> list[fmpq]:
     """Some points of the spectrum at which a condition on the unit disc holds, if it holds at any.
 
@@ -93,16 +101,19 @@ def _points_where(
     crossings = real_roots(crossing_polynomial(base, slope / unit))
     centres = (gain / unit for gain in separators(crossings))
     candidates = [
-        point for centre in centres if holds(base + centre * slope) for point in _nearest_points(spectrum, centre)
+        point
+        for centre in centres
+        if holds(base + centre * slope)
+        for point in _nearest_points(spectrum, centre, exact)
     ]
     return [point for point in candidates if holds(base + point * slope)]
 
 
-def _nearest_points(spectrum: Spectrum, target: fmpq) -> list[fmpq]:
+def _nearest_points(spectrum: Spectrum, target: fmpq, exact: Reading) -> list[fmpq]:
     """`target` if it is in the spectrum, and otherwise the spectrum's nearest point on each side."""
-    above = bisect_left(spectrum.bands, target, key=lambda band: rational(band[1]))
+    above = bisect_left(spectrum.bands, target, key=lambda band: exact(band[1]))
     neighbours = spectrum.bands[max(above - 1, 0) : above + 1]
-    points = [min(max(target, rational(lo)), rational(hi)) for lo, hi in neighbours]
+    points = [min(max(target, exact(lo)), exact(hi)) for lo, hi in neighbours]
     return [target] if target in points else points
 
 

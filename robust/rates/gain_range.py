@@ -2,7 +2,7 @@
 
 import math
 
-from flint import ctx, fmpq_poly
+from flint import fmpq_poly
 
 from memcon.models.support.exact import round_down, round_up
 from memcon.robust.rates.disc import crossing_polynomial, in_disc, real_roots, separators
@@ -13,8 +13,7 @@ Range = tuple[float, float]
 def stable_gains(base: fmpq_poly, slope: fmpq_poly) -> list[Range]:
     """The open intervals of k on which base + k·slope has every root inside the unit circle, rounded inward."""
     crossing = crossing_polynomial(base, slope)
-    with ctx.workprec(80):
-        roots = real_roots(crossing)
+    roots = real_roots(crossing, bits=80)
     # A crossing at a float, such as 0 for a loop with an integrator, is given exactly.
     exact = [root for root, _ in crossing.roots()]
     ends = [next(((root, root) for root in exact if lo <= root <= hi), (lo, hi)) for lo, hi in roots]

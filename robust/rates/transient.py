@@ -2,154 +2,203 @@
 
 On a symmetric Laplacian each eigenvector's share of the error is multiplied by pk(λ), which follows the protocol's
 own recurrence from p = 1. The worst-case error is the largest |pk(λ)| on the spectrum. It is computed in floating
-point on a refined grid of λ: accurate, but not proven.
+point, and so is not proven; but whatever the search leaves open counts against the protocol.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
-from flint import acb_poly, ctx, fmpq
 
 from memcon.models.protocol import Protocol
 from memcon.models.spectrum import Spectrum
-from memcon.models.support.exact import rational
-from memcon.robust.rates.floating import root_radii
+from memcon.robust.rates.exact import rate_bounds
+from memcon.robust.rates.modes import STRIDE, Modes, last_steps_above, modes_of
 
 GRID_POINTS = 1500
 STEPPED = 2000
-"""Steps taken one by one. Past them the error is evaluated from the roots, at the same cost for any step."""
+"""Steps taken one by one. Past them the error is evaluated from the roots."""
+
+_CLOSE_ENOUGH = 2e-4
+"""A gap between eigenvalues that could add less than this share to the steps adds it, and is not searched."""
+
+_ROUNDS, _MOST_GAPS, _PIECES = 16, 150, 8
 
 
-def steps_and_peak(protocol: Protocol, spectrum: Spectrum, rate: float, tol: float) -> tuple[int, float]:
+def steps_and_peak(
+    protocol: Protocol, spectrum: Spectrum, rate: float, worst_eigenvalue: float | None, tol: float
+) -> tuple[int, float]:
     """The first step from which the worst-case error stays within `tol`, and the largest error. Needs rate < 1."""
-    protocol = protocol.trimmed()
-    if protocol.memory == 0:
+    if protocol.trimmed().memory == 0:
         return _plain_steps(rate, tol), 1.0
-    # A state this small cannot grow back to the tolerance.
-    negligible = 1e-3 * tol * (1 - rate) ** min(protocol.memory, 3)
-    grid = spectrum.sample(GRID_POINTS)
-    errors, worst = _step_through(protocol, grid, STEPPED, negligible)
-    last = int(np.flatnonzero(errors > tol)[-1])
-    decisive = np.unique(np.r_[worst[errors.argmax()], worst[last : last + 12]])
-    # While the error is still rising at the last of these steps, a finer grid has nothing to add.
-    if errors.argmax() < STEPPED:
-        errors = np.maximum(errors, _step_through(protocol, _around(grid, decisive, spectrum), len(errors) - 1, 0.0)[0])
-    steps, peak = int(np.flatnonzero(errors > tol)[-1]) + 1, float(errors.max())
-    if len(errors) > STEPPED:
-        for eigenvalue in _slowest(protocol, spectrum, grid, worst):
-            late_steps, late_peak = _late_response(protocol, eigenvalue, tol, _in_wide_band(spectrum, eigenvalue))
-            steps, peak = max(steps, late_steps), max(peak, late_peak)
-    return steps, peak
+    search = _Search(protocol.trimmed(), spectrum, rate, worst_eigenvalue, tol)
+    peak = search.peak()
+    return int(search.last_possible()) + 1, peak
+
+
+def error_exceeds_after(protocol: Protocol, spectrum: Spectrum, tol: float, steps: float) -> bool:
+    """Whether the error of a protocol that converges is seen to be above `tol` at this step or a later one."""
+    bounds = rate_bounds(protocol, spectrum)
+    if protocol.trimmed().memory == 0:
+        return steps < 0 or bounds.low**steps > tol
+    search = _Search(protocol.trimmed(), spectrum, bounds.high, bounds.worst_eigenvalue, tol)
+    search.last_possible()
+    return search.seen >= steps
 
 
 def error_envelope(protocol: Protocol, spectrum: Spectrum, steps: int) -> np.ndarray:
     """The worst-case error at steps 0…steps."""
-    return _step_through(protocol, spectrum.sample(GRID_POINTS // 3), steps, 0.0)[0]
+    return np.array([sizes.max() for sizes in islice(_errors(protocol, spectrum.sample(GRID_POINTS // 3)), steps + 1)])
 
 
 def _plain_steps(rate: float, tol: float) -> int:
     """Without memory the worst-case error is exactly rate^k."""
     if rate <= tol:
         return 1
-    steps = math.ceil(math.log(tol) / math.log(rate))
-    return steps - 1 if rate ** (steps - 1) <= tol else steps
+    estimate = math.ceil(math.log(tol) / math.log(rate))
+    return next((steps for steps in (estimate - 1, estimate) if rate**steps <= tol), math.ceil(estimate * (1 + 1e-15)))
 
 
-def _step_through(protocol: Protocol, grid: np.ndarray, steps: int, negligible: float) -> tuple[np.ndarray, np.ndarray]:
-    """The largest |pk| on the grid at each step, and where on the grid it is."""
-    present = -protocol.polynomial(grid)[:, 1]
-    history = [np.ones(len(grid))] * (protocol.memory + 1)
-    errors, worst = [1.0], [0]
-    while len(errors) <= steps and max(errors[-len(history) :]) >= negligible:
+def _errors(protocol: Protocol, eigenvalues: np.ndarray) -> Iterator[np.ndarray]:
+    """|pk| at each eigenvalue, for k = 0, 1, …."""
+    present = -protocol.polynomial(eigenvalues)[:, 1]
+    history = [np.ones(len(eigenvalues))] * (protocol.memory + 1)
+    while True:
+        yield np.abs(history[0])
         state = present * history[0]
         for tap, past in zip(protocol.theta[1:], history[1:]):
             state += tap * past
         history = [state, *history[:-1]]
-        size = np.abs(state)
-        worst.append(int(size.argmax()))
-        errors.append(float(size[worst[-1]]))
-    return np.array(errors), np.array(worst)
 
 
-def _around(grid: np.ndarray, indices: np.ndarray, spectrum: Spectrum) -> np.ndarray:
-    """A finer grid between the neighbours of the given points, kept inside the bands."""
-    fine = np.linspace(grid[np.maximum(indices - 1, 0)], grid[np.minimum(indices + 1, len(grid) - 1)], 41).ravel()
-    lows, highs = np.array(spectrum.bands).T
-    return np.minimum(fine, highs[np.searchsorted(lows, fine, side="right") - 1])
+class _Search:
+    """The last step with an error above `tol`: at sampled eigenvalues, and in the gaps that bands leave between them.
 
-
-def _slowest(protocol: Protocol, spectrum: Spectrum, grid: np.ndarray, worst: np.ndarray) -> np.ndarray:
-    """The few eigenvalues that can matter late: the ends, the recently worst, and those with the largest roots."""
-    recent, counts = np.unique(worst[-STEPPED // 4 :], return_counts=True)
-    chosen = np.r_[recent[np.argsort(-counts)[:5]], np.argsort(-root_radii(protocol.polynomial(grid)))[:3]]
-    return np.unique(np.r_[spectrum.lo, spectrum.hi, grid[chosen]])
-
-
-def _in_wide_band(spectrum: Spectrum, eigenvalue: float) -> bool:
-    return any(lo <= eigenvalue <= hi and hi > lo * (1 + 1e-9) for lo, hi in spectrum.bands)
-
-
-def _late_response(protocol: Protocol, eigenvalue: float, tol: float, every_phase: bool) -> tuple[int, float]:
-    """Steps and peak of one eigenvalue's response from step STEPPED on, as a sum Σ c·z^k over its roots."""
-    weights, logarithms = _modes(protocol, eigenvalue)
-    if not len(weights):
-        return 0, 0.0
-    horizon = float((np.log(np.abs(weights) * len(weights) / tol) / -logarithms.real).max())
-    if horizon < STEPPED:
-        return 0, 0.0
-
-    def error(steps: np.ndarray) -> np.ndarray:
-        return np.asarray(np.abs((np.exp(np.outer(steps, logarithms)) @ weights).real))
-
-    # Inside a band some neighbouring λ is always at the crest of an oscillation, so there its amplitude counts.
-    turns = np.minimum(np.abs(logarithms.imag), np.pi - np.abs(logarithms.imag)) * horizon / np.pi
-    swinging = (turns > 1) & every_phase
-
-    def crest(steps: np.ndarray) -> np.ndarray:
-        terms = np.exp(np.outer(steps, logarithms)) * weights
-        return np.asarray(np.abs(terms[:, ~swinging].sum(axis=1).real) + np.abs(terms[:, swinging]).sum(axis=1))
-
-    peak_step = _zoom(error, horizon, lambda errors: int(errors.argmax()))
-    last_step = _zoom(crest, horizon, lambda errors: int(np.flatnonzero(errors > tol).max(initial=0)))
-    return (int(last_step) + 1 if crest(np.array([last_step]))[0] > tol else 0), float(error(np.array([peak_step]))[0])
-
-
-def _zoom(error: Callable[[np.ndarray], np.ndarray], horizon: float, pick: Callable[[np.ndarray], int]) -> float:
-    """Sample the steps, and sample again around the one picked, until every step near it has been seen."""
-    rng, samples = np.random.default_rng(0), 2000
-    first = chosen = float(STEPPED)
-    last = horizon + 1
-    while True:
-        spacing = (last - first) / samples
-        # Jitter keeps the samples from falling in step with an oscillation.
-        offsets = (np.arange(samples) + rng.random(samples)) * spacing if spacing > 1 else np.arange(last - first + 1)
-        steps = np.union1d(np.floor(first + offsets), [chosen])
-        chosen = float(steps[pick(error(steps))])
-        if spacing <= max(1, 1e-15 * last):
-            return chosen
-        first, last = max(float(STEPPED), math.floor(chosen - 100 * spacing)), chosen + 100 * spacing
-
-
-def _modes(protocol: Protocol, eigenvalue: float) -> tuple[np.ndarray, np.ndarray]:
-    """The weights c and the logarithms of the roots z that are still alive at step STEPPED.
-
-    A multiple root has no such sum, and a near one has huge weights that cancel. So λ is nudged by the least amount
-    that keeps the weights within what floats can add up.
+    A gap is cut up for as long as it could hold a later step than any seen.
     """
-    base, slope = protocol.exact_polynomials()
-    for bits in range(160, 0, -8):
-        polynomial = base + rational(eigenvalue) * (1 + fmpq(1, 2**bits)) * slope
-        with ctx.workprec(256):
-            derivative = acb_poly(polynomial.derivative())
-            # Σ pk z^−k = z/(z − 1) · (1 − h(1) z^M/h(z)), and these are its residues.
-            modes = [
-                (complex(polynomial(1) * root**protocol.memory / ((1 - root) * derivative(root))), complex(root.log()))
-                for root, _ in polynomial.complex_roots()
-                if abs(root) > 0.7
-            ]
-        weights, logarithms = np.array(modes).reshape(-1, 2).T
-        natural_size = 1 / min(1.0, -logarithms.real.max(initial=-1))
-        if np.abs(weights).max(initial=0) <= 1e4 * natural_size ** min(protocol.memory, 2):
-            break
-    return weights, np.minimum(logarithms.real, -1e-18) + 1j * logarithms.imag
+
+    def __init__(self, protocol: Protocol, spectrum: Spectrum, rate: float, slowest: float | None, tol: float) -> None:
+        self.protocol, self.tol = protocol, tol
+        self.bands = np.array(spectrum.bands)
+        self.points = np.union1d(spectrum.sample(GRID_POINTS), [slowest or spectrum.lo])
+        # A state this small cannot grow back to the tolerance.
+        negligible = 1e-3 * tol * (1 - rate) ** min(protocol.memory, 3)
+        self.early: list[float] = []
+        self.worst: list[int] = []
+        for sizes in islice(_errors(protocol, self.points), STEPPED + 1):
+            self.worst.append(int(sizes.argmax()))
+            self.early.append(float(sizes[self.worst[-1]]))
+            if max(self.early[-protocol.memory - 1 :]) < negligible:
+                break
+        self.lasting = len(self.early) > STEPPED
+        self.seen = float(np.flatnonzero(np.array(self.early) > tol).max(initial=0))
+        self.possible = self.seen
+        self.modes = modes_of(protocol, self.points, tol, lasting=self.lasting)
+        self.horizons = self._horizons(self.modes)
+
+    def peak(self) -> float:
+        step = int(np.argmax(self.early))
+        peak, best = self.early[step], self.worst[step]
+        if step < STEPPED:
+            around = self.points[[max(best - 1, 0), min(best + 1, len(self.points) - 1)]]
+            fine = np.linspace(around[0], around[1], 81)
+            fine = np.minimum(fine, self._band_of(fine)[:, 1])
+            peak = max(peak, *(sizes.max() for sizes in islice(_errors(self.protocol, fine), 2 * step + 10)))
+        if not self.lasting:
+            return float(peak)
+        heights = np.abs(self.modes.terms(np.full(len(self.points), float(STEPPED)))).sum(axis=1)
+        rows = np.r_[0, len(heights) - 1, self.worst[-1], self.horizons.argmax(), np.argsort(-heights)[:6]]
+        return float(max([peak, *(self._late_peak(row) for row in np.unique(rows[heights[rows] > peak]))]))
+
+    def _late_peak(self, row: int) -> float:
+        marks, peak = np.geomspace(STEPPED, max(self.horizons[row], 2 * STEPPED), 200), 0.0
+        for _ in range(3):
+            steps = np.floor(marks)[:, None] + np.arange(STRIDE)
+            sizes = np.abs(self.modes[np.array([row])].terms(steps).sum(axis=-1).real).max(axis=1)
+            best, peak = int(sizes.argmax()), max(peak, sizes.max())
+            marks = np.linspace(marks[max(best - 3, 0)], marks[min(best + 3, len(marks) - 1)], 200)
+        return float(peak)
+
+    def last_possible(self) -> float:
+        fresh = np.arange(len(self.points)) if self.lasting else np.arange(0)
+        for attempt in range(_ROUNDS):
+            self._follow(fresh)
+            gaps, lasts = self._gaps()
+            open_gaps = np.flatnonzero(lasts > max(self.possible, self.seen * (1 + _CLOSE_ENOUGH)))
+            if not len(open_gaps) or attempt == _ROUNDS - 1:
+                break
+            fresh = self._cut(gaps[open_gaps[np.argsort(-lasts[open_gaps])[:_MOST_GAPS]]])
+        return float(max(self.possible, lasts.max(initial=0)))
+
+    def _horizons(self, modes: Modes) -> np.ndarray:
+        return np.minimum(modes.horizons(self.tol), np.inf if self.lasting else len(self.early))
+
+    def _follow(self, rows: np.ndarray) -> None:
+        """Every eigenvalue that could still be above the tolerance, those that could be so latest first."""
+        for batch in np.split(rows[np.argsort(-self.horizons[rows])], [4, 40] if self.lasting else []):
+            if len(batch := batch[self.horizons[batch] > self.seen]):
+                seen, possible = self._last_above(batch, np.full(len(batch), self.tol))
+                self.seen, self.possible = max(self.seen, seen.max()), max(self.possible, possible.max())
+
+    def _last_above(self, rows: np.ndarray, levels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        last = np.full(len(rows), -1.0)
+        if self.seen < STEPPED:
+            until = int(np.minimum(self.modes[rows].horizons(levels).max() + 1, len(self.early) - 1))
+            for step, sizes in enumerate(islice(_errors(self.protocol, self.points[rows]), until + 1)):
+                if step > self.seen:
+                    last[sizes > levels] = step
+        if not self.lasting:
+            return last, last
+        seen, possible = last_steps_above(self.modes[rows], levels, max(self.seen, STEPPED) + 1)
+        return np.maximum(last, seen), np.maximum(last, possible)
+
+    def _band_of(self, eigenvalues: np.ndarray) -> np.ndarray:
+        return np.asarray(self.bands[np.searchsorted(self.bands[:, 0], eigenvalues, side="right") - 1])
+
+    def _angles(self, gaps: np.ndarray) -> np.ndarray:
+        """Each gap's ends as angles φ, with λ = lo + (hi − lo)·sin²(φ/2) on its band."""
+        lo, hi = self._band_of(self.points[gaps]).T
+        ends = self.points[[gaps, gaps + 1]]
+        return np.asarray(2 * np.arctan2(np.sqrt(ends - lo), np.sqrt(hi - ends)))
+
+    def _gaps(self) -> tuple[np.ndarray, np.ndarray]:
+        """The gaps that could hold a later step than any seen, each by its left point, and the last they could hold."""
+        points, horizons = self.points, self.horizons
+        inside = points[1:] <= self._band_of(points[:-1])[:, 1]
+        rises = np.where(inside, np.diff(horizons), 0)
+        # Beside a sample that is above both its neighbours, the true summit is a little higher still.
+        summits = np.r_[0, np.where((rises[:-1] >= 0) & (rises[1:] <= 0), (rises[:-1] - rises[1:]) / 4 + 1, 0), 0]
+        tops = np.floor(horizons + summits)
+        lasts = np.maximum(tops[:-1], tops[1:])
+        gaps = np.flatnonzero(inside & (lasts > self.seen) & (np.nextafter(points[:-1], np.inf) < points[1:]))
+        lasts = lasts[gaps]
+        if not len(gaps):
+            return gaps, lasts
+        # Across a gap the error turns by at most k·Δφ (Bernstein), and by about k times as far as any root moves.
+        left, right = (np.exp(self.modes.logs[side]) for side in (gaps, gaps + 1))
+        distances, radii = np.abs(left[:, :, None] - right[:, None, :]), np.abs(left).max(axis=1)
+        moves = np.maximum(distances.min(axis=1).max(axis=1), distances.min(axis=2).max(axis=1)) / radii
+        reach = lasts + self.protocol.memory + 1 / np.maximum(1 - radii, 1e-17)
+        turns = np.minimum(lasts * np.diff(self._angles(gaps), axis=0)[0], 2 * reach * moves)
+        if len(fine := np.flatnonzero(turns < 2)):
+            # Where it turns little, it is not much larger inside the gap than at an end.
+            ends = np.r_[gaps[fine], gaps[fine] + 1]
+            at_ends = self._last_above(ends, np.tile(self.tol * np.cos(turns[fine] / 2), 2))[1]
+            lasts[fine] = np.minimum(lasts[fine], at_ends.reshape(2, -1).max(axis=0))
+        return gaps, lasts
+
+    def _cut(self, gaps: np.ndarray) -> np.ndarray:
+        """Add points inside these gaps, and return their rows."""
+        lo, hi = self._band_of(self.points[gaps]).T
+        first, last = self._angles(gaps)
+        halves = np.linspace(first, last, _PIECES + 1)[1:-1] / 2
+        inner = np.where(halves < np.pi / 4, lo + (hi - lo) * np.sin(halves) ** 2, hi - (hi - lo) * np.cos(halves) ** 2)
+        left, right = self.points[gaps], self.points[gaps + 1]
+        new = np.setdiff1d(np.clip(inner, np.nextafter(left, np.inf), np.nextafter(right, 0)), self.points)
+        modes = modes_of(self.protocol, new, self.tol, lasting=self.lasting)
+        order = np.argsort(np.r_[self.points, new])
+        fresh = np.flatnonzero(order >= len(self.points))
+        self.points, self.modes = np.r_[self.points, new][order], self.modes.joined(modes)[order]
+        self.horizons = np.r_[self.horizons, self._horizons(modes)][order]
+        return fresh

@@ -15,6 +15,7 @@ from memcon.robust.eigenvalues.dense import MAX_DENSE_NODES, gamma
 from memcon.robust.eigenvalues.enclosure import Eigenvalues, all_enclosures
 from memcon.robust.eigenvalues.graph_bounds import least_possible
 from memcon.robust.uncertainty.cuts import disconnection, listed_links, refuse_if_cut
+from memcon.robust.uncertainty.detours import detour_bound
 from memcon.robust.uncertainty.weight_error import check_monotone
 
 MAX_SECONDS = 30
@@ -62,7 +63,7 @@ def _cases(network: Network, failures: int, total: int) -> list[np.ndarray]:
 
 
 def _least_after_failures(network: Network, second: float, failures: int) -> float:
-    """The best of three lower bounds on λ2, for a network that no K failures disconnect."""
+    """The best of four lower bounds on λ2, for a network that no K failures disconnect."""
     tails, heads, weights = network.links()
     heaviest = np.sort(weights)[::-1][:failures]
     # Weyl: the lost links' own Laplacian has norm at most their total weight plus the heaviest.
@@ -72,6 +73,9 @@ def _least_after_failures(network: Network, second: float, failures: int) -> flo
         # A link's term in L is at most w·R times L, where R is the effective resistance between its ends.
         shares = np.sort(weights * _resistances(network, tails, heads, second))[::-1][:failures]
         bounds.append(second * (1 - shares.sum() * (1 + gamma(failures + 4))))
+    # The detours that are searched for never prove more than half of λ2.
+    if max(bounds) < second / 2:
+        bounds.append(detour_bound(network, second, failures))
     return float(max(bounds) * (1 - gamma(4)))
 
 

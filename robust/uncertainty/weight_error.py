@@ -4,8 +4,7 @@ from dataclasses import replace
 
 from memcon.models.spectrum import Spectrum
 from memcon.models.support.errors import MemconError
-from memcon.models.support.exact import rational, round_down, round_up
-from memcon.robust.classical.stability import decimal_polynomial
+from memcon.models.support.exact import as_printed, rational, round_down, round_up
 
 
 def check_monotone(spectrum: Spectrum, what: str) -> None:
@@ -20,7 +19,7 @@ def with_weight_error(spectrum: Spectrum, error: float) -> Spectrum:
     """Each band [lo, hi] as [(1 − ε)·lo, (1 + ε)·hi]. Scaling all the weights alike attains every point of that."""
     check_monotone(spectrum, "A weight error")
     # 0.02 stands for the decimal and for the float beside it: cover the larger, and count on the smaller.
-    least, most = sorted((rational(error), decimal_polynomial([error])[0]))
+    least, most = sorted((rational(error), as_printed(error)))
     bands = tuple(
         (round_down((1 - most) * rational(lo)), round_up((1 + most) * rational(hi))) for lo, hi in spectrum.bands
     )
