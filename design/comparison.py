@@ -95,7 +95,7 @@ class Comparison(Result):
 def compare(
     network: Any, memory: int = 1, *, tol: float = 1e-6, weight: str | None = "weight", rng: Any = 0
 ) -> Comparison:
-    """Run the paper's six schemes, Chebyshev iteration and, if `memory` > 1, the deep design, from one random start.
+    """Run the paper's six schemes, Chebyshev iteration and, if `memory` is not 1, that design, from one random start.
 
     >>> round(compare("cycle:8")["fir"].rate, 4)
     0.593
@@ -104,7 +104,7 @@ def compare(
     target = as_target(network, weight=weight, rng=rng)
     if target.network is None or target.network.directed:
         raise MemconError("The rival schemes are defined on one undirected network. Give one, or use --undirected.")
-    deep = Designer(target, memory, tol=tol, rng=rng).rootopt() if memory > 1 else None
+    deep = Designer(target, memory, tol=tol, rng=rng).rootopt() if memory != 1 else None
     return run_comparison(target.network, target.spectrum, deep, tol, rng)
 
 
@@ -122,7 +122,10 @@ def run_comparison(graph: Network, spectrum: Spectrum, design: Design | None, to
         schemes.chebyshev(lo, hi),
     ]
     if design and design.protocol != one_tap.protocol:
-        depth, rate = design.protocol.memory, rate_bounds(design.protocol, spectrum).high
+        depth, rate = (
+            0 if design.certificate.switching else design.protocol.memory,
+            rate_bounds(design.protocol, spectrum).high,
+        )
         field.append(
             schemes.protocol_scheme(design.protocol, "deep" if depth > 1 else "design", f"memcon, depth {depth}", rate)
         )

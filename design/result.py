@@ -8,17 +8,15 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from memcon.design.bounds.best import confirms_bound, lower_bound
 from memcon.design.protocols.closed_form import one_tap_protocol, plain_protocol
 from memcon.models.formats.design_file import FORMAT, read_design_file, write_design_file
 from memcon.models.protocol import Protocol
 from memcon.models.spectrum import Spectrum
-from memcon.models.support.errors import MemconError
+from memcon.models.support.errors import MemconError, warn
 from memcon.models.support.exact import rational, round_up, text_down, text_up
-from memcon.models.support.progress import Deadline
 from memcon.models.support.results import Result, finite_or_none
 from memcon.models.support.storage import FilePath
-from memcon.robust.certificate import Certificate, certify
+from memcon.robust.certificate import Certificate, certify, rate_text
 from memcon.robust.rates.exact import rate_bounds
 from memcon.robust.uncertainty.switching import slowest_sequence
 from memcon.robust.uncertainty.weight_error import with_weight_error
@@ -130,42 +128,31 @@ class Design(Result):
 
     @classmethod
     def load(cls, path: FilePath) -> Design:
-        """Open a design file, and prove its rate and lower bound again on its bands, whose basis is taken on trust."""
+        """Open a design file, and check every claim in it on its bands, whose basis is taken on trust.
+
+        A false rate is an error. Any other figure is computed again, with a `MemconWarning` if the file's is false.
+        """
+        from memcon.design.claims import HOLDS, check_claims
+
         fields = read_design_file(path)
         if "rate" not in fields:
             raise MemconError(f"{os.fspath(path)!r} holds a protocol and no design. Open it with Protocol.load.")
-        certificate = certify(
-            Protocol(fields["alpha"], fields["theta"]),
-            saved_spectrum(fields, fields.get("basis", "given")),
-            tol=fields.get("tol", 1e-6),
-            switching="switching_rate" in fields,
-        )
-        if not claims_hold(fields, certificate):
-            raise MemconError(f"The claims in {os.fspath(path)!r} do not hold for its numbers. Design it again.")
-        method, finished = str(fields.get("method", "auto")), bool(fields.get("finished", True))
-        weights = tuple((u, v, weight) for u, v, weight in fields.get("weights", ())) or None
-        bound, spectrum, memory = fields.get("lower_bound", 0.0), certificate.spectrum, certificate.protocol.memory
-        if not confirms_bound(spectrum, memory, bound):
-            bound = lower_bound(spectrum, memory, bound, Deadline(None))
-        return cls(certificate, bound, method, finished, weights)
+        design, verdicts = check_claims(fields, fields.get("basis", "given"))
+        failed = {key: verdict for key, verdict in verdicts.items() if verdict != HOLDS}
+        fatal = [key for key in failed if key in ("rate", "switching_rate", "weights")]
+        if fatal := fatal + ["lower_bound"] * (fields.get("lower_bound", 0.0) > design.rate):
+            raise MemconError(
+                f"Claims in {os.fspath(path)!r} do not hold for its numbers: {', '.join(fatal)}. Design it again."
+            )
+        for key, verdict in failed.items():
+            warn(f"In {os.fspath(path)!r}, '{key}' {verdict}. The design that is returned has its own figure.")
+        return design
 
     def headline(self) -> dict[str, str]:
         return {
             "memory": str(self.protocol.memory),
-            "rate": text_up(self.rate, 9),
+            "rate": rate_text(self.certificate),
             "lower_bound": text_down(self.lower_bound, 9),
             "steps": str(self.steps),
             "basis": self.basis,
         }
-
-
-def saved_spectrum(fields: dict[str, Any], basis: Any) -> Spectrum:
-    return Spectrum(
-        fields["spectrum"], basis=basis, normal=fields.get("symmetric", True), monotone=fields.get("monotone", True)
-    )
-
-
-def claims_hold(fields: dict[str, Any], certificate: Certificate) -> bool:
-    """Whether a design file's rates are proven, and its lower bound is not refuted by its own protocol."""
-    under_switching = "switching_rate" not in fields or certificate.proves(fields["switching_rate"])
-    return bool(fields.get("lower_bound", 0.0) <= certificate.rate <= fields["rate"] and under_switching)

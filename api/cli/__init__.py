@@ -1,19 +1,39 @@
 """The `memcon` command."""
 
+import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import click
 
 from memcon.cli.certify import certify
 from memcon.cli.design import design, report
+from memcon.cli.flags.common import join_number_lists
 from memcon.cli.margin import margin
 from memcon.cli.networks import spectrum, weights
 from memcon.cli.running import compare, simulate
-from memcon.cli.terminal import note, prepare_streams, progress_shown
+from memcon.cli.terminal import note, prepare_streams, progress_shown, warnings_shown
 from memcon.models.support.errors import MemconError
 
-BAD_INPUT, INTERRUPTED = 2, 130
+BAD_INPUT, INTERRUPTED, BROKEN_PIPE = 2, 130, 141
+
+
+@contextmanager
+def _output_failures() -> Iterator[None]:
+    """click would exit 1 on a closed pipe, which here means that the answer is no."""
+    try:
+        yield
+    except OSError as error:
+        if not isinstance(error, BrokenPipeError):
+            with suppress(OSError):
+                note(f"Error: {error.filename or 'cannot write the output'}: {error.strerror or error}.")
+        # Python flushes both streams at exit, and would complain again.
+        for stream in (sys.stdout, sys.stderr):
+            with suppress(OSError, ValueError):
+                os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        sys.exit(BROKEN_PIPE if isinstance(error, BrokenPipeError) else BAD_INPUT)
 
 
 class _Commands(click.Group):
@@ -21,9 +41,13 @@ class _Commands(click.Group):
         prepare_streams()
         return super().main(*args, **kwargs)
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with _output_failures():  # --help and --version print from here
+            return super().parse_args(ctx, join_number_lists(args))
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            with progress_shown():
+            with _output_failures(), progress_shown(), warnings_shown():
                 return super().invoke(ctx)
         except MemconError as error:
             note(f"Error: {error}")

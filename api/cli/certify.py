@@ -13,13 +13,14 @@ from memcon.cli.flags.reading import ReadingFlags
 from memcon.cli.flags.target import TargetFlags
 from memcon.cli.terminal import note, say, say_json, say_sections, say_table, say_wrapped
 from memcon.cli.typed import command
-from memcon.design.result import claims_hold, saved_spectrum
+from memcon.design.claims import FALSE, HOLDS, UNPROVEN, check_claims, claim_text, saved_spectrum, unknown_keys
 from memcon.models.formats.design_file import read_design_file
 from memcon.models.protocol import Protocol
-from memcon.models.support.errors import MemconError, finite_number
+from memcon.models.support.errors import MemconError, finite_number, quoted
 from memcon.models.support.exact import full
+from memcon.robust.targets import Target
 from memcon.statements.protocol import update_rule
-from memcon.statements.rate import figures, verdict
+from memcon.statements.rate import figures, sign_advice, verdict
 from memcon.statements.sections import sections
 
 
@@ -58,29 +59,26 @@ def certify(
 ) -> None:
     """Prove the rate of a given protocol. Exit 1 if it diverges or a claimed rate does not hold."""
     output.check([*target.networks, given.file])
-    claimed = None if rate is None else finite_number(rate, "The claimed rate")
+    if rate is not None and not 0 <= finite_number(rate, "The claimed rate") < 1:
+        raise MemconError(
+            f"A rate is the factor by which the error shrinks at each step, from 0 to below 1, not {rate:g}. "
+            "For 50%, write 0.5."
+        )
     protocol, saved = given.read()
     sources = target.sources(reading)
     from_file = not sources and "spectrum" in saved
     # The file's bands are only numbers here: nothing shows that they are some network's.
     resolved = target.resolve([saved_spectrum(saved, "given")] if from_file else sources, reading.seed)
-    own_claim = from_file and not resolved.uncertainty.widens
-    if from_file and saved.get("basis") != "given":
-        caveat = "The eigenvalues are taken from the file. Name the network as well, to prove that they are its own."
-        resolved = replace(resolved, caveats=(caveat,))
-    if own_claim and "switching_rate" in saved:
-        resolved = replace(resolved, uncertainty=replace(resolved.uncertainty, switching=True))
+    claims: dict[str, str] = {}
+    if from_file:
+        resolved, claims = _with_own_claims(resolved, saved)
     certificate = memcon.certify(protocol, resolved, tol=saved.get("tol", 1e-6) if tol is None else tol)
+    if rate is not None:
+        doubt = FALSE if certificate.refutes(rate) else UNPROVEN
+        claims[f"The claimed rate {full(rate)}"] = HOLDS if certificate.proves(rate) else doubt
 
-    claims = {}
-    if own_claim:
-        claims[f"The file's claim (rate {full(saved['rate'])})"] = (
-            "holds" if claims_hold(saved, certificate) else "does not hold"
-        )
-    if claimed is not None:
-        doubt = "does not hold" if certificate.refutes(claimed) else "is not proven"
-        claims[f"The claimed rate {full(claimed)}"] = "holds" if certificate.proves(claimed) else doubt
-    answers, all_hold = [f"{claim} {answer}." for claim, answer in claims.items()], set(claims.values()) <= {"holds"}
+    answers, all_hold = [f"{claim} {answer}." for claim, answer in claims.items()], set(claims.values()) <= {HOLDS}
+    answers += sign_advice(certificate)
     output.draw_certificate(certificate)
     if output.as_json:
         say_json(certificate.to_dict() | {"claim_holds": all_hold if claims else None})
@@ -94,3 +92,22 @@ def certify(
             say_table(figures({"": certificate})[1:])
         say_sections(sections(certificate))
     sys.exit(0 if certificate.converges and (certificate.switching_rate or 0) < 1 and all_hold else 1)
+
+
+def _with_own_claims(target: Target, saved: dict[str, Any]) -> tuple[Target, dict[str, str]]:
+    """The file's own target with its caveats, and the verdicts on its rate and on every claim that fails."""
+    caveats = ["The eigenvalues are taken from the file. Name the network as well, to prove that they are its own."]
+    caveats = caveats if saved.get("basis") != "given" else []
+    if target.uncertainty.widens:
+        return replace(target, caveats=tuple(caveats)), {}
+    verdicts = check_claims(saved, "given")[1]
+    if unknown := unknown_keys(saved, verdicts):
+        caveats.append(
+            f"These keys of the file are not memcon's, and are not checked: {', '.join(map(quoted, unknown))}."
+        )
+    shown = {key: verdict for key, verdict in verdicts.items() if key == "rate" or verdict != HOLDS}
+    claims = {f"The file's claim ({claim_text(saved, key)})": verdict for key, verdict in shown.items()}
+    if others := len(verdicts) - len(shown):
+        claims["Every other claim in it" if others > 1 else "Its other claim"] = HOLDS
+    uncertainty = replace(target.uncertainty, switching=target.uncertainty.switching or "switching_rate" in saved)
+    return replace(target, uncertainty=uncertainty, caveats=tuple(caveats)), claims

@@ -9,14 +9,22 @@ from click import option
 import memcon
 from memcon.cli.flags.common import AsJson
 from memcon.cli.flags.design import DesignFlags, WeightFlags
-from memcon.cli.flags.output import OutputFlags, check_outputs
+from memcon.cli.flags.output import (
+    OutputFlags,
+    check_extension,
+    check_json_has_stdout,
+    check_outputs,
+    is_stdout,
+    note_written,
+)
 from memcon.cli.flags.reading import ReadingFlags
 from memcon.cli.flags.target import TargetFlags
 from memcon.cli.terminal import note, say, say_json, say_sections, say_table, say_wrapped
 from memcon.cli.typed import command
 from memcon.design.result import Design
 from memcon.models.support.errors import MemconError, counted
-from memcon.models.support.exact import full, text_up
+from memcon.models.support.exact import full
+from memcon.robust.certificate import rate_text
 from memcon.robust.targets import Target
 from memcon.statements.design import design_advice, design_title, sweep_rows
 from memcon.statements.network import baseline_rows, bound_sentence
@@ -48,6 +56,9 @@ def design(
     A NETWORK is a file, or a name such as star:9, grid:4,5 or karate.
     """
     output.check(target.networks, [file, weighting.weights_output])
+    check_extension(file, "a design as JSON")
+    check_json_has_stdout(output.as_json, weighting.weights_output)
+    check_json_has_stdout(output.as_json and sweep, file)
     if sweep and choices.method != "auto":
         raise MemconError("--sweep runs the search at every depth. Leave out --method.")
     sources = target.sources(reading)
@@ -62,15 +73,16 @@ def design(
         output.draw_certificate(result.certificate)
     if weighted and weighting.weights_output:
         memcon.write_network(weighted.network, weighting.weights_output)
-        note(f"Wrote {weighting.weights_output}.")
+        note_written(weighting.weights_output)
     if file:
         result.save(file)
-        note(f"Wrote {file}.")
+        note_written(file)
 
     if output.as_json:
         keys = ("rate", "lower_bound", "steps", "optimality")
         rows = [{"memory": each.protocol.memory} | {key: getattr(each, key) for key in keys} for each in designs]
-        say_json(result.to_dict() | ({"sweep": rows} if sweep else {}))
+        if not is_stdout(file):  # the file is this same object
+            say_json(result.to_dict() | ({"sweep": rows} if sweep else {}))
         for remark in (*resolved.caveats, *design_advice(result, resolved)):
             note(remark)
     else:
@@ -95,13 +107,15 @@ def report(
 ) -> None:
     """Write one self-contained HTML page: the design, its guarantee, plots and rivals."""
     check_outputs(target.networks, [file])
+    check_extension(file, "an HTML page")
+    check_json_has_stdout(as_json, file)
     resolved = target.resolve(target.sources(reading), reading.seed)
     result = choices.designs(resolved, reading.seed)[-1]
     memcon.write_report(result, resolved, file, rng=reading.seed)
     if as_json:
         say_json(result.to_dict())
     else:
-        say(f"Wrote {file}: rate {text_up(result.rate, 9)}, {result.optimality}.")
+        say(f"Wrote {file}: rate {rate_text(result.certificate)}, {result.optimality}.")
     sys.exit(0 if result.certificate.converges else 1)
 
 

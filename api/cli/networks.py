@@ -6,7 +6,7 @@ from click import Choice, option
 
 import memcon
 from memcon.cli.flags.common import OneNetwork
-from memcon.cli.flags.output import OutputFlags
+from memcon.cli.flags.output import OutputFlags, check_json_has_stdout, note_written
 from memcon.cli.flags.reading import ReadingFlags
 from memcon.cli.terminal import note, say, say_json, say_table, say_wrapped
 from memcon.cli.typed import command
@@ -78,6 +78,7 @@ def weights(
     from memcon.plots.graphs import check_drawable
 
     output.check([source], [file])
+    check_json_has_stdout(output.as_json, file)
     if file:
         writer_for(file)
     network = reading.network(source)
@@ -89,7 +90,7 @@ def weights(
     output.draw(lambda ax: memcon.plots.network(found.network, ax=ax))
     if file:
         memcon.write_network(found.network, file)
-        note(f"Wrote {file}.")
+        note_written(file)
     if not found.finished:
         note("The search was cut short, so these are the best weights until then. A longer --time-limit may lower κ.")
     if output.as_json:

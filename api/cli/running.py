@@ -11,8 +11,7 @@ from memcon.cli.flags.output import OutputFlags
 from memcon.cli.flags.reading import ReadingFlags
 from memcon.cli.terminal import note, say, say_json, say_table, say_wrapped
 from memcon.cli.typed import command
-from memcon.models.formats.options import ReadOptions
-from memcon.models.support.errors import counted
+from memcon.models.support.errors import MemconError, counted
 from memcon.statements.comparison import comparison_remarks, comparison_rows
 from memcon.statements.network import weighted_mean
 from memcon.statements.protocol import parameter_flags
@@ -25,7 +24,9 @@ def simulate(
         str | None,
         option("--protocol", metavar="FILE", help="A design file. By default a protocol is designed for the network."),
     ],
-    memory: Memory,
+    memory: Annotated[
+        int | None, option("--memory", type=int, help="The depth of the protocol that is designed.  [default: 1]")
+    ],
     values: Annotated[
         str | None,
         option("--values", metavar="FILE", help="A table of node names and starting values. Random by default."),
@@ -48,13 +49,19 @@ def simulate(
     from memcon.models.formats.values import read_values
 
     output.check([*sources, file, values])
-    networks = [reading.network(source) for source in sources]
+    if file and memory is not None:
+        raise MemconError("--memory has no effect with --protocol, whose file sets the depth. Leave it out.")
+    networks, for_values = reading.networks(sources, for_values=values is not None)
     fixed = len(networks) == 1
-    x0 = read_values(values, networks[0], ReadOptions(decimal=reading.decimal)) if values else None
+    x0 = read_values(values, networks[0], for_values) if values else None
     if file:
         protocol = memcon.Protocol.load(file)
     else:
-        protocol = memcon.Designer(networks, memory, switching=not fixed, rng=reading.seed).rootopt().protocol
+        protocol = (
+            memcon.Designer(networks, 1 if memory is None else memory, switching=not fixed, rng=reading.seed)
+            .rootopt()
+            .protocol
+        )
         note(f"Designed {parameter_flags(protocol)}" + ("" if fixed else ", which is safe under switching"))
     run = memcon.simulate(protocol, networks, x0, rng=reading.seed, tol=tol, max_steps=max_steps, noise=noise)
 
@@ -70,8 +77,13 @@ def simulate(
     else:
         outcome = "Converged" if run.converged else "Under noise" if noise else "Not converged"
         say(f"{outcome}: after {counted(run.steps, 'step')} the error is {run.error:.3g} of the first.")
-        mean = f"The agents keep to {weighted_mean(networks[0])}" if networks[0].directed else "The average"
-        say_wrapped(f"{mean}: {', '.join(f'{value:.12g}' for value in run.average)}")
+        kept = ", ".join(f"{value:.12g}" for value in run.average)
+        if networks[0].directed:
+            say_wrapped(
+                f"The network is directed, so its agents head for {kept}. That is {weighted_mean(networks[0], 'not')}."
+            )
+        else:
+            say_wrapped(f"The average: {kept}")
     sys.exit(1 if run.diverged or not (run.converged or noise) else 0)
 
 

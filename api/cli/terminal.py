@@ -7,28 +7,29 @@ import logging
 import sys
 import textwrap
 import time
-import unicodedata
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import click
 
-from memcon.models.support.errors import printable
+from memcon.models.support.errors import MemconWarning, printable
 from memcon.statements.subject import Rows, Sections
 
 WIDTH = 100
 _QUIET_SECONDS = 2.0
+_STDOUT_TAKEN = "memcon.stdout_taken"
 _GREEK = {"α": "alpha", "θ": "theta", "λ": "lambda", "κ": "kappa", "γ": "gamma"}
-_SPELLED = _GREEK | {"−": "-", "–": "-", "·": "*", "∪": "U", "×": "x", "∞": "inf", "→": "->"}
+_SPELLED = _GREEK | {"−": "-", "–": "-", "·": "*", "∪": "U", "×": "x", "∞": "inf", "→": "->", "…": "..."}
 
 
 def prepare_streams() -> None:
-    """On a terminal that cannot show Greek, spell it."""
+    """On a terminal that cannot show Greek, spell it. Any other letter that it lacks is escaped."""
 
     def spell(error: UnicodeError) -> tuple[str, int]:
         assert isinstance(error, UnicodeEncodeError)
-        text = unicodedata.normalize("NFKD", "".join(_SPELLED.get(c, c) for c in error.object[error.start : error.end]))
+        text = "".join(_SPELLED.get(c, c) for c in error.object[error.start : error.end])
         return text.encode("ascii", "backslashreplace").decode(), error.end
 
     codecs.register_error("memcon-spell", spell)
@@ -37,10 +38,16 @@ def prepare_streams() -> None:
             stream.reconfigure(errors="memcon-spell")
 
 
+def give_up_stdout() -> None:
+    """A file is going to standard output, so the text for people goes to standard error."""
+    click.get_current_context().meta[_STDOUT_TAKEN] = True
+
+
 def say(*lines: str) -> None:
     _end_progress()
+    stream = sys.stderr if click.get_current_context().meta.get(_STDOUT_TAKEN) else sys.stdout
     for line in lines:
-        print(printable(line), flush=True)
+        print(printable(line), file=stream, flush=True)
 
 
 def note(line: str) -> None:
@@ -112,6 +119,23 @@ def _end_progress() -> None:
         if isinstance(handler, _Progress) and handler.spinner:
             handler.spinner.stop()
             handler.spinner = None
+
+
+@contextmanager
+def warnings_shown() -> Iterator[None]:
+    """memcon's own warnings as notes, without Python's file names and line numbers."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", MemconWarning)
+        usual = warnings.showwarning
+
+        def show(message: Any, category: type[Warning], *place: Any, **more: Any) -> None:
+            if issubclass(category, MemconWarning):
+                note(f"Warning: {message}")
+            else:
+                usual(message, category, *place, **more)
+
+        warnings.showwarning = show
+        yield
 
 
 @contextmanager

@@ -24,13 +24,13 @@ def picture_format(path: FilePath) -> str:
 
 
 def picture(kind: str, *panels: Panel) -> bytes:
-    """The panels side by side."""
-    import matplotlib
+    """The panels side by side, the same whatever a user's matplotlibrc says."""
+    from matplotlib import style
     from matplotlib.figure import Figure
 
-    figure, stream = Figure(figsize=(1.2 + 5.2 * len(panels), 4.6), layout="constrained"), io.BytesIO()
-    with matplotlib.rc_context({"svg.hashsalt": "memcon"}), warnings.catch_warnings():
+    with style.context(["default", {"svg.hashsalt": "memcon"}]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a node's name in a script that the font lacks
+        figure, stream = Figure(figsize=(1.2 + 5.2 * len(panels), 4.6), layout="constrained"), io.BytesIO()
         for i, draw in enumerate(panels, 1):
             draw(figure.add_subplot(1, len(panels), i))
         figure.savefig(stream, format=kind, dpi=130, metadata=_METADATA[kind])

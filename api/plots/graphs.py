@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from memcon.models.support.errors import LimitError, printable
-from memcon.plots.style import BLACK, BLUE, PALE, VERMILION, Axes, axes, legend_below
+from memcon.plots.style import BLACK, BLUE, PALE, VERMILION, Axes, axes, legend_below, without_tex
 from memcon.robust.targets import spectrum_of
 
 MAX_DRAWN_NODES = 10_000
@@ -19,6 +19,7 @@ def check_drawable(graph: Any) -> None:
         )
 
 
+@without_tex
 def network(graph: Any, *, weight: str | None = "weight", ax: Axes = None) -> Axes:
     """The network, with each link as wide as its weight. A negative weight is dashed, and an unused link dotted."""
     from matplotlib.collections import LineCollection
@@ -90,6 +91,7 @@ def network(graph: Any, *, weight: str | None = "weight", ax: Axes = None) -> Ax
     return ax
 
 
+@without_tex
 def eigenvalues(target: Any, *, ax: Axes = None) -> Axes:
     """The nonzero eigenvalues in ascending order, or the bands that hold them."""
     spectrum = spectrum_of(target)

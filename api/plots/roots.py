@@ -9,7 +9,7 @@ from memcon.models.protocol import Protocol
 from memcon.models.spectrum import Spectrum
 from memcon.models.support.errors import MemconError
 from memcon.models.support.exact import text_up
-from memcon.plots.style import BLACK, BLUE, GREY, PALE, VERMILION, Axes, axes, legend_below
+from memcon.plots.style import BLACK, BLUE, GREY, PALE, VERMILION, Axes, axes, legend_below, without_tex
 from memcon.robust.certificate import checked_protocol
 from memcon.robust.rates.exact import rate_bounds
 from memcon.robust.rates.floating import root_radii, roots
@@ -18,6 +18,7 @@ from memcon.robust.targets import spectrum_of
 _CIRCLE = np.exp(2j * np.pi * np.linspace(0, 1, 361))
 
 
+@without_tex
 def rate_curve(protocol: Protocol, target: Any, *, ax: Axes = None) -> Axes:
     """The largest root modulus against λ, with the spectrum and the certified rate marked."""
     spectrum, rate = _spectrum_and_rate(protocol, target)
@@ -41,6 +42,7 @@ def rate_curve(protocol: Protocol, target: Any, *, ax: Axes = None) -> Axes:
     return legend_below(ax)
 
 
+@without_tex
 def root_locus(protocol: Protocol, target: Any, *, ax: Axes = None) -> Axes:
     """The roots of h(z; λ) as λ crosses the spectrum, inside the circle of the certified rate."""
     spectrum, rate = _spectrum_and_rate(protocol, target)
@@ -67,6 +69,7 @@ def root_locus(protocol: Protocol, target: Any, *, ax: Axes = None) -> Axes:
     return legend_below(ax, 3)
 
 
+@without_tex
 def stability_region(target: Any, *, ax: Axes = None) -> Axes:
     """The one-tap protocols (α, θ0) that converge, with contours of their rate and the optimum."""
     spectrum = spectrum_of(target)
@@ -96,6 +99,7 @@ def stability_region(target: Any, *, ax: Axes = None) -> Axes:
     return legend_below(ax, 3)
 
 
+@without_tex
 def gain_locus(plant: Any, controller: Any = None, gain: float = 1.0, *, ax: Axes = None) -> Axes:
     """A plant's poles and zeros and, with a controller, the loop's poles for every gain from 1 to `gain`."""
     ax = axes(ax, "Poles and zeros", "real part", "imaginary part")

@@ -8,7 +8,20 @@ from memcon.design.comparison import Comparison
 from memcon.design.result import Design
 from memcon.models.simulation import Simulation
 from memcon.models.support.errors import expect
-from memcon.plots.style import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, SKY, VERMILION, Axes, axes, legend_below
+from memcon.plots.style import (
+    BLACK,
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PURPLE,
+    SKY,
+    VERMILION,
+    Axes,
+    axes,
+    legend_below,
+    without_tex,
+)
 from memcon.robust.certificate import Certificate
 from memcon.robust.rates.transient import error_envelope
 
@@ -26,6 +39,7 @@ _LOOKS = {
 }
 
 
+@without_tex
 def errors(simulation: Simulation | None, certificate: Certificate | None = None, *, ax: Axes = None) -> Axes:
     """A run's error at each step, under the worst case over the certificate's spectrum. Either may be None."""
     expect(simulation, Simulation | None, "the result of simulate")
@@ -50,6 +64,7 @@ def errors(simulation: Simulation | None, certificate: Certificate | None = None
     return legend_below(ax, 3)
 
 
+@without_tex
 def comparison(comparison: Comparison, *, ax: Axes = None) -> Axes:
     """Every scheme's error at each step."""
     expect(comparison, Comparison, "the result of compare")
@@ -73,6 +88,7 @@ def comparison(comparison: Comparison, *, ax: Axes = None) -> Axes:
     return legend_below(ax, 4 if shown < 1000 else 3)
 
 
+@without_tex
 def depth_sweep(designs: Sequence[Design], *, ax: Axes = None) -> Axes:
     """The rate and its lower bound at each depth, with the steps that each design needs."""
     expect(designs, Sequence, "the list of designs that Designer.sweep() returns")

@@ -1,12 +1,33 @@
 """The look that the plots share."""
 
-from typing import Any
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, ParamSpec
 
 BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9"
 BLACK, GREY, PALE = "#000000", "#777777", "#CFE6F5"
 
 Axes = Any
 """matplotlib's Axes. It is not imported until something is drawn."""
+
+
+_Arguments = ParamSpec("_Arguments")
+
+
+def without_tex(draw: Callable[_Arguments, Axes]) -> Callable[_Arguments, Axes]:
+    """Our labels hold Greek letters and users' names, which LaTeX would choke on or run."""
+
+    @wraps(draw)
+    def drawn(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> Axes:
+        from matplotlib import rcParams
+
+        usetex, rcParams["text.usetex"] = rcParams["text.usetex"], False
+        try:
+            return draw(*args, **kwargs)
+        finally:
+            rcParams["text.usetex"] = usetex
+
+    return drawn
 
 
 def axes(ax: Axes, title: str, xlabel: str, ylabel: str) -> Axes:

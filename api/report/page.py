@@ -15,9 +15,9 @@ from memcon.models.support.errors import MemconError, expect, printable
 from memcon.models.support.exact import full
 from memcon.models.support.storage import FilePath, write_atomically
 from memcon.plots.files import Panel, picture
-from memcon.robust.certificate import certify
+from memcon.robust.certificate import certify, rate_text
 from memcon.robust.targets import Target, as_target
-from memcon.statements.comparison import comparison_remarks, comparison_rows
+from memcon.statements.comparison import comparison_remarks, comparison_rows, nominal_remark
 from memcon.statements.design import design_title
 from memcon.statements.protocol import parameter_flags, update_rule
 from memcon.statements.rate import figures
@@ -45,6 +45,8 @@ def write_report(design: Design, target: Any, path: FilePath, *, rng: Any = 0) -
         as_read = resolved.eigenvalues.spectrum
         comparison = run_comparison(resolved.network, as_read, design, design.certificate.tol, rng)
         rows, remarks = comparison_rows(comparison), comparison_remarks(comparison)
+        if design.spectrum.bands != as_read.bands or design.certificate.switching:
+            remarks.insert(0, nominal_remark(comparison, rate_text(design.certificate)))
         caption = "Each scheme's error on the network as it was read, from the same random values."
         panels[caption] = lambda ax: plots.comparison(comparison, ax=ax)
     environment = jinja2.Environment(
@@ -99,4 +101,5 @@ def _panels(design: Design, target: Target, rng: Any) -> dict[str, Panel]:
 def _check_command(design: Design) -> str:
     bands = " ".join(f"--interval {full(lo)} {full(hi)}" for lo, hi in design.spectrum.bands)
     switching = " --switching" if design.certificate.switching else ""
-    return f"memcon certify {parameter_flags(design.protocol)} --rate {full(design.rate)}{switching} {bands}"
+    claim = f" --rate {full(design.rate)}" if design.certificate.converges else ""
+    return f"memcon certify {parameter_flags(design.protocol)}{claim}{switching} {bands}"

@@ -25,17 +25,27 @@ def comparison_rows(comparison: Comparison) -> Rows:
 
 def comparison_remarks(comparison: Comparison) -> list[str]:
     ours = [c for c in comparison.schemes if c.ours]
-    rivals = [c for c in comparison.schemes if not c.ours]
     proven = f"The rate of {' and '.join(c.name for c in ours)} is {'proven' if ours[0].proven else 'probable'}"
     remarks = [
         f"Steps are those that one simulation took to reach {comparison.tol:g} from the same random values. {proven} "
         "for the parameters in full, which `memcon design` prints; the others are formulas in floating point."
     ]
-    fewest = min((c.steps for c in ours if c.steps is not None), default=float("inf"))
-    if quicker := [c.name for c in rivals if c.steps is not None and c.steps < fewest]:
+    # The design that was asked for comes last, and every other scheme is its rival.
+    design, rivals = ours[-1], [c for c in comparison.schemes if c is not ours[-1]]
+    if quicker := [c.name for c in rivals if c.steps is not None and c.steps < (design.steps or float("inf"))]:
         remarks.append(f"In fewer steps than memcon's design: {', '.join(quicker)}.")
-    if faster := [c.name for c in rivals if c.rate < min(each.rate for each in ours) - 1e-6]:
-        remarks.append(
-            f"At a better rate than memcon's design: {', '.join(faster)}, by other weights. Try `memcon weights`."
-        )
+    if faster := [c for c in rivals if c.rate < design.rate - 1e-6]:
+        by_weights = [c.name for c in faster if c.scheme.metropolis and c.rate < ours[0].rate - 1e-6]
+        hint = f" Other link weights help {' and '.join(by_weights)}: try `memcon weights`." if by_weights else ""
+        remarks.append(f"At a better rate than memcon's design: {', '.join(c.name for c in faster)}.{hint}")
     return remarks
+
+
+def nominal_remark(comparison: Comparison, guaranteed: str) -> str:
+    """For a design that covers more than the network as it was read."""
+    design = [c for c in comparison.schemes if c.ours][-1]
+    return (
+        f"Every row is for the network exactly as it was read, where this design ({design.name}) has the rate "
+        f"{design.rate_text()}. Its guarantee above, {guaranteed}, covers more than that one network. The other "
+        "schemes are tuned to this network alone, and have no such guarantee."
+    )

@@ -3,12 +3,15 @@
 from memcon.design.result import Design
 from memcon.models.support.errors import counted
 from memcon.models.support.exact import text_down, text_up
+from memcon.robust.certificate import rate_text
 from memcon.robust.targets import Target
 from memcon.statements.rate import proof_word
 from memcon.statements.subject import ADVICE, GUARANTEED, Rows, Statements, Subject
 
 
 def design_title(design: Design, target: Target) -> str:
+    if design.certificate.switching:
+        return f"Plain consensus, with no memory, for {target.description}, under switching"
     return f"Protocol with {counted(design.protocol.memory, 'tap')} of memory for {target.description}"
 
 
@@ -16,7 +19,7 @@ def sweep_rows(designs: list[Design]) -> Rows:
     return [["memory", f"rate ({proof_word(designs[0].spectrum)})", "lower bound", "steps", ""]] + [
         [
             str(d.protocol.memory),
-            text_up(d.rate),
+            rate_text(d.certificate, 6),
             text_down(d.lower_bound),
             f"{d.steps:,}" if d.steps else "-",
             d.optimality,
@@ -45,8 +48,9 @@ def _optimality(design: Design) -> str:
     )
     who = f"protocol with {counted(design.protocol.memory, 'tap')}"
     label = design.optimality[0].upper() + design.optimality[1:]
-    if design.certificate.switching and design.optimality != "optimal":
-        return f"Best found. On a fixed graph no {who} has a rate below {text_down(design.lower_bound, 9)}."
+    if design.certificate.switching:
+        label = "Optimal" if design.optimality == "optimal" else "Best found"
+        return f"{label}. On a fixed graph no {who} has a rate below {text_down(design.lower_bound, 9)}."
     return f"{label}: no {who} has a rate below {text_down(design.lower_bound, 9)} {bands}."
 
 
@@ -59,7 +63,10 @@ def design_advice(design: Design, target: Target) -> list[str]:
     if not design.finished:
         advice.append("The search was cut short, so this is the best found until then. Its rate holds all the same.")
     if design.certificate.switching and asked:
-        advice.append("Under switching no memory can be proven to help, so this is plain consensus padded with zeros.")
+        advice.append(
+            "Under switching no memory can be proven to help, so this is plain consensus padded with zeros. "
+            "Its lower bound is that of a fixed graph, and may be far from what switching allows."
+        )
     elif asked > 2 and len(design.spectrum.bands) == 1 and design.optimality == "best found":
         advice.append(
             "Only one band is known to hold the eigenvalues, and there one tap is best, so the others are zero. "

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from memcon.models.networks.network import Network
 
 
-def weighted_mean(network: Network) -> str:
+def weighted_mean(network: Network, but_not: str = "not on") -> str:
     from memcon.models.networks.leaders import consensus_weights
 
     shares = consensus_weights(network)
@@ -21,9 +21,9 @@ def weighted_mean(network: Network) -> str:
         return "their average"
     order = (-shares).argsort(kind="stable")
     if (shares != 0).sum() == 1:
-        return f"the starting value of node {quoted(network.nodes[order[0]])}, not on their average"
+        return f"the starting value of node {quoted(network.nodes[order[0]])}, {but_not} their average"
     listed = ", ".join(f"{shares[i]:.4g} for {quoted(network.nodes[i])}" for i in order[:6] if shares[i])
-    return f"a weighted mean (weights {listed}{', …' if (shares != 0).sum() > 6 else ''}), not on their average"
+    return f"a weighted mean (weights {listed}{', …' if (shares != 0).sum() > 6 else ''}), {but_not} their average"
 
 
 def bound_sentence(found: Weights, allow_negative: bool) -> str:

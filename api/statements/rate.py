@@ -1,10 +1,13 @@
 """The rate on each fixed graph, and the figures that come with it."""
 
+from memcon.models.protocol import Protocol
 from memcon.models.spectrum import Spectrum
 from memcon.models.support.exact import rational, round_down, text_down, text_up
-from memcon.robust.certificate import Certificate
+from memcon.robust.certificate import Certificate, rate_text
+from memcon.robust.rates.exact import rate_bounds
 from memcon.robust.targets import Target
 from memcon.statements.network import weighted_mean
+from memcon.statements.protocol import parameter_flags
 from memcon.statements.subject import GUARANTEED, NOT_GUARANTEED, Rows, Statements, Subject
 from memcon.statements.switching import fate
 
@@ -14,7 +17,7 @@ def figures(columns: dict[str, Certificate]) -> Rows:
     certificates = list(columns.values())
     rows = [
         ["", *columns],
-        [f"rate ({proof_word(certificates[0].spectrum)})", *(text_up(c.rate, 9) for c in certificates)],
+        [f"rate ({proof_word(certificates[0].spectrum)})", *(rate_text(c) for c in certificates)],
     ]
     if certificates[0].steps is not None:
         rows += [
@@ -43,10 +46,22 @@ def verdict(certificate: Certificate) -> str:
         outcome = "Convergence is not proven"
     else:
         outcome = "It diverges" if certificate.rate_low > 1 else "It does not converge"
-    low, high = text_down(certificate.rate_low, 9), text_up(certificate.rate, 9)
+    low, high = text_down(certificate.rate_low, 9), rate_text(certificate)
     size = f"exactly {low}" if low == high else f"between {low} and {high}"
     switching = f" Under switching {fate(certificate.switching)}." if certificate.switching else ""
     return f"{outcome}: the rate is {size}, {cause}.{switching}"
+
+
+def sign_advice(certificate: Certificate) -> list[str]:
+    """Momentum is often written with the other sign."""
+    protocol = certificate.protocol
+    if certificate.converges:
+        return []
+    taps = [-tap for tap in protocol.theta[1:]]
+    for other in (Protocol.from_taps(protocol.alpha, taps), Protocol.from_taps(-protocol.alpha, protocol.theta[1:])):
+        if other != protocol and rate_bounds(other, certificate.spectrum).high < 1:
+            return [f"With the opposite signs it converges: {parameter_flags(other)}"]
+    return []
 
 
 def convergence(subject: Subject) -> Statements:
@@ -55,7 +70,7 @@ def convergence(subject: Subject) -> Statements:
         scope = "On every fixed network of this kind" if target.uncertain or not target.network else "On this network"
         sentence = (
             f"{scope}, the agents agree on {_mean(target)}, and in the long run the error shrinks by a factor of "
-            f"{text_up(certificate.rate, 9)} or better at each step."
+            f"{rate_text(certificate)} or better at each step."
         )
         yield GUARANTEED, sentence
 

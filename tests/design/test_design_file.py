@@ -3,7 +3,7 @@ import os
 
 import pytest
 
-from memcon import Design, Designer, MemconError, Protocol, Spectrum
+from memcon import Design, Designer, MemconError, MemconWarning, Protocol, Spectrum
 
 from oracles import ROOT
 
@@ -64,7 +64,8 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
 def test_an_inflated_lower_bound_falls_to_what_can_be_proven(tmp_path):
     fields = Designer(Spectrum.interval(1, 9), digits=1).rootopt().to_dict()
     (tmp_path / "d.json").write_text(json.dumps(fields | {"lower_bound": fields["rate"]}))
-    assert Design.load(tmp_path / "d.json").lower_bound == 0.5
+    with pytest.warns(MemconWarning, match="'lower_bound' is not proven"):
+        assert Design.load(tmp_path / "d.json").lower_bound == 0.5
 
 
 @pytest.mark.parametrize(("target", "memory"), [("barbell:10", 3), ("karate", 3), ("cycle:8", 5)])

@@ -1,5 +1,7 @@
 """Single flags that several commands have."""
 
+import os
+import re
 from typing import Annotated
 
 from click import IntRange, argument, option
@@ -27,7 +29,23 @@ Seed = Annotated[
 OneNetwork = Annotated[str, argument("network", metavar="NETWORK")]
 AsJson = Annotated[bool, option("--json", is_flag=True, help="Print one JSON object.")]
 
+_LISTS = ("--theta", "--eigenvalues", "--num", "--den")
+_NUMBERS = re.compile(r"[-−+,]*\.?\d[-−+\d.,eE]*[])]?")
+
 
 def numbers(text: str, flag: str) -> list[float]:
     words = text.replace("−", "-").strip("()[] ").split("," if "," in text else None)
     return [finite_number(word.strip(), f"Each entry of {flag}, between commas,") for word in words or [""]]
+
+
+def join_number_lists(words: list[str]) -> list[str]:
+    """`--theta 0.25 -0.25` as `--theta 0.25,-0.25`, since click would take the second number for a flag."""
+    joined: list[str] = []
+    for word in words:
+        last = joined[-1] if joined else ""
+        in_list = ("=" in last and last.partition("=")[0] in _LISTS) or "".join(joined[-2:-1]) in _LISTS
+        if in_list and _NUMBERS.fullmatch(word) and not os.path.exists(word):
+            joined[-1] = f"{last.rstrip(',')},{word.lstrip(',')}"
+        else:
+            joined.append(word)
+    return joined

@@ -9,9 +9,21 @@ from click import option
 
 import memcon
 from memcon.cli.flags.common import AsJson
-from memcon.cli.terminal import note
+from memcon.cli.terminal import give_up_stdout, note
 from memcon.models.support.errors import MemconError
+from memcon.models.support.storage import STANDARD_STREAM, check_writable, open_descriptor
 from memcon.robust.certificate import Certificate
+
+_KINDS = {
+    "a design as JSON": ("json", "Use `memcon design -o FILE.json`"),
+    "an HTML page": ("html htm", "Use `memcon report -o FILE.html`"),
+    "a picture": ("png svg pdf jpg jpeg", "Use `memcon design --plot FILE.png`"),
+    "a network": ("csv tsv graphml gexf gml net mtx mat npy npz xlsx", "Use `memcon weights -o FILE.csv`"),
+    "code": (
+        "h hpp c cc cpp py m js rs",
+        "memcon does not export code: use `memcon design -o FILE.json`, which holds α and θ",
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -44,18 +56,37 @@ class OutputFlags:
 
 def check_outputs(inputs: Iterable[str | None], outputs: Iterable[str | None]) -> None:
     """Before any work: each output can be written, and none would overwrite an input or another output."""
-    taken = {os.path.realpath(path) for path in inputs if path}
-    for path in outputs:
-        if path is None:
-            continue
-        real = os.path.realpath(path)
-        if real in taken:
+    inputs = list(inputs)
+    if inputs.count(STANDARD_STREAM) > 1:
+        raise MemconError("Standard input can be read only once. Give - for one input, and files for the others.")
+    taken: set[str | int] = {os.path.realpath(path) for path in inputs if path and path != STANDARD_STREAM}
+    for path in (path for path in outputs if path is not None):
+        check_writable(path)
+        place = open_descriptor(path) or os.path.realpath(path)
+        if place in taken:
             raise MemconError(f"{path!r} is also an input or another output of this run. Choose another name.")
-        stream = os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
-        if not stream and (
-            os.path.isdir(real) or not os.path.isdir(folder := os.path.dirname(real)) or not os.access(folder, os.W_OK)
-        ):
-            raise MemconError(
-                f"Cannot write {path!r}. Choose a file in a folder that exists and that you can write to."
-            )
-        taken.add(real)
+        taken.add(place)
+    if 1 in taken:
+        give_up_stdout()
+
+
+def is_stdout(path: str | None) -> bool:
+    return path is not None and open_descriptor(path) == 1
+
+
+def check_json_has_stdout(as_json: bool, path: str | None) -> None:
+    if as_json and is_stdout(path):
+        raise MemconError(f"--json and {path!r} would both go to standard output. Write one of them to a file.")
+
+
+def check_extension(path: str | None, writes: str) -> None:
+    """Refuse a name that promises another kind of content."""
+    suffix = os.path.splitext(path or "")[1][1:].lower()
+    for kind, (suffixes, remedy) in _KINDS.items():
+        if kind != writes and suffix in suffixes.split():
+            raise MemconError(f"{path!r} is a name for {kind}, and this writes {writes}. {remedy}.")
+
+
+def note_written(path: str) -> None:
+    if not is_stdout(path):
+        note(f"Wrote {path}.")

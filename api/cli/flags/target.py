@@ -43,7 +43,7 @@ class TargetFlags:
             sources.append(GraphFamily(self.nodes, self.max_degree, self.diameter))
         elif (self.nodes, self.max_degree, self.diameter) != (None, None, None):
             raise MemconError("Bounds from the size of a graph need both --nodes and --max-degree.")
-        return [*map(reading.network, self.networks), *sources]
+        return [*reading.networks(self.networks)[0], *sources]
 
     def resolve(self, sources: list[Any], seed: int) -> Target:
         if not sources:
