@@ -45,7 +45,7 @@ def nominal_remark(comparison: Comparison, guaranteed: str) -> str:
     """For a design that covers more than the network as it was read."""
     design = [c for c in comparison.schemes if c.ours][-1]
     return (
-        f"Every row is for the network exactly as it was read, where this design ({design.name}) has the rate "
+        f"Every row is for the network exactly as it was read, where this design ('{design.name}') has the rate "
         f"{design.rate_text()}. Its guarantee above, {guaranteed}, covers more than that one network. The other "
         "schemes are tuned to this network alone, and have no such guarantee."
     )

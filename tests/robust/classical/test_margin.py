@@ -4,7 +4,7 @@ import control
 import numpy as np
 import pytest
 
-from memcon import MemconError, gain_range, optimal_gain_margin
+from memcon import MemconError, MemconWarning, gain_range, optimal_gain_margin
 
 s, z = control.tf("s"), control.tf([1, 0], [1], dt=True)
 
@@ -150,3 +150,12 @@ def test_an_unstable_loop_has_no_gain_range(loop):
 @pytest.mark.parametrize(("plant", "gamma_inf"), [(control.tf([1, -2e-6], [1, 1e6, -1]), 3), (1 / (z - 1e11), 1e11)])
 def test_extreme_scales_are_no_cancellation(plant, gamma_inf):
     assert optimal_gain_margin(plant).gamma_inf == pytest.approx(gamma_inf)
+
+
+def test_coefficients_whose_last_bit_decides_are_warned_of_and_state_space_is_right():
+    s = control.tf("s")
+    plant = 10 / ((s + 1) ** 4 * (s + 3))
+    with pytest.warns(MemconWarning, match="state space"):
+        gain_range(control.c2d(plant, 0.001))
+    with pytest.raises(MemconError, match=r"not stable.*\(-0\.3, 0\.9602"):
+        gain_range(control.c2d(control.ss(plant), 0.001))

@@ -1,0 +1,108 @@
+"""What the command says is true under any reading, and its advice leads to the right result."""
+
+import re
+from fractions import Fraction
+from pathlib import Path
+
+import mpmath
+import pytest
+
+BAND = "certify --interval 1 9 --alpha 0.25"
+
+
+def said(result):
+    return " ".join(result.output.split())
+
+
+def test_a_lone_theta_is_completed(command):
+    advised = re.search(r"as in (\S+)\.$", command(BAND, "--theta 0.25", status=2).stderr)[1]
+    assert advised == "0.25,-0.25" and command.json(BAND, "--theta", advised)["rate"] == 0.5
+
+
+@pytest.mark.parametrize("theta", ["--theta 0.25 -0.25", "--theta=0.25 -0.25", "--theta 0.25, -0.25"])
+def test_a_list_may_have_spaces(command, theta):
+    assert command.json(BAND, theta)["rate"] == 0.5
+
+
+def test_the_opposite_signs_are_offered_only_if_they_converge(command):
+    advised = said(command(BAND, "--theta=-0.25,0.25", status=1)).split("opposite signs it converges: ")[1].split()[:4]
+    assert command.json("certify --interval 1 9", *advised)["rate"] == 0.5
+    assert "opposite" not in said(command("certify --interval 1 9 --alpha 1 --theta=-0.25,0.25", status=1))
+
+
+@pytest.mark.parametrize("rate", ["50", "1", "-0.1", "nan"])
+def test_a_claimed_rate_is_below_1(command, rate):
+    assert "rate" in command(BAND, "--theta 0.25,-0.25 --rate", rate, status=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("words", "flag"),
+    [
+        ("simulate path:3 --protocol d.json", "--memory 3"),
+        ("design --interval 1 9", "--unweighted"),
+        ("design --interval 1 9", "--format edges"),
+        ("design --interval 1 9", "--allow-negative"),
+        ("design star:9", "--weight cost"),
+        ("design star:9", "--radius 2"),
+        ("spectrum net.txt", "--variable A"),
+        ("spectrum net.txt", "--transpose"),
+        ("spectrum net.gml", "--columns 1,2"),
+        ("spectrum net.gml", "--no-header"),
+    ],
+)
+def test_a_flag_without_effect_is_refused_by_name(command, words, flag):
+    command("design path:3 -o d.json")
+    Path("net.txt").write_text("a b\nb c\n")
+    Path("net.gml").write_text("graph [ node [ id 1 ] node [ id 2 ] edge [ source 1 target 2 ] ]")
+    command(words)
+    assert flag.split()[0] in command(words, flag, status=2).stderr
+
+
+def test_a_directed_run_names_its_mean_in_a_whole_sentence(command):
+    Path("net.txt").write_text("a b 1\nb a 2\n")
+    Path("values.csv").write_text("a,3\nb,6\n")
+    assert said(command("simulate net.txt --directed --values values.csv")).endswith(
+        "its agents head for 4. That is a weighted mean (weights 0.6667 for 'a', 0.3333 for 'b'), not their average."
+    )
+
+
+def test_a_design_for_switching_says_what_it_is_and_what_its_bound_covers(command):
+    text = said(command("design --interval 1 9 --switching"))
+    assert text.startswith("Plain consensus, with no memory") and "lower bound is that of a fixed graph" in text
+
+
+@pytest.mark.parametrize(
+    ("target", "eigenvalues"),
+    [
+        ("petersen", ["2", "5"]),
+        ("bipartite:3,5", ["3", "5", "8"]),
+        ("--interval 0.1 0.7", ["0.1", "0.7"]),
+        ("--interval 1.1 93.3", ["1.1", "93.3"]),
+        ("star:9 --memory 3", ["1", "9"]),
+        ("petersen --memory 5", ["2", "5"]),
+    ],
+)
+@pytest.mark.parametrize("reading", [Fraction, lambda text: Fraction(float(text))], ids=["decimals", "floats"])
+def test_the_printed_rate_holds_for_either_reading_of_the_printed_parameters(command, target, eigenvalues, reading):
+    text = command("design", target).stdout
+    alpha, theta = re.search(r"--alpha (\S+) --theta (\S+)", text).groups()
+    taps = [reading(tap) for tap in theta.split(",")[1:]]
+    with mpmath.workdps(80):
+        rate = mpmath.mpf(re.search(r"rate \(proven\) +(\S+)", text)[1])
+        for value in eigenvalues:
+            row = [1, reading(alpha) * reading(value) + sum(taps) - 1, *(-tap for tap in taps)]
+            exact = [mpmath.mpf(entry.numerator) / entry.denominator for entry in map(Fraction, row[::-1])]
+            assert max(map(abs, mpmath.polyroots(exact, maxsteps=2000, extraprec=800, asc=True))) <= rate
+
+
+def test_a_tap_that_is_only_dust_is_0(command):
+    design = command.json("design star:9 --memory 3")
+    assert design["theta"][2] == 0 and design["rate"] <= design["lower_bound"] + 1e-5 and design["rate"] < 0.388109
+
+
+def test_a_report_sets_like_beside_like(command):
+    command("report karate --weight-error 0.3 -o r.html")
+    page = " ".join(Path("r.html").read_text(encoding="utf-8").split())
+    quicker = re.search(r"In fewer steps than memcon\S+s design: ([^.]*)\.", page)[1].split(", ")
+    assert {"mem", "gmem", "optmem", "chebyshev"} <= set(quicker)
+    assert "Every row is for the network exactly as it was read" in page
