@@ -72,6 +72,8 @@ def certify(
     claims: dict[str, str] = {}
     if from_file:
         resolved, claims = _with_own_claims(resolved, saved)
+    if "rate" in saved and not claims:
+        note("Took only the parameters from the file. To check its own claims, give no target.")
     certificate = memcon.certify(protocol, resolved, tol=saved.get("tol", 1e-6) if tol is None else tol)
     if rate is not None:
         doubt = FALSE if certificate.refutes(rate) else UNPROVEN

@@ -58,6 +58,8 @@ def _checked(fields: Any) -> dict[str, Any]:
     for key in ("symmetric", "monotone", "survives_switching"):
         if not isinstance(fields.get(key, True), bool):
             raise MemconError(f"'{key}' must be true or false.")
+    if fields.get("basis", "given") not in ("given", "proven", "probable"):
+        raise MemconError("'basis' must be given, proven or probable.")
     links = fields.get("weights", [])
     if not isinstance(links, list) or not all(isinstance(link, list) and len(link) == 3 for link in links):
         raise MemconError("'weights' must be a list of [node, node, weight].")

@@ -11,7 +11,7 @@ import scipy.sparse as sp
 from memcon.models.formats.graphs.node_link import document_links, is_node_link
 from memcon.models.formats.numbers import parse_weights
 from memcon.models.formats.tables.cells import Table
-from memcon.models.formats.tables.link_columns import named_ends
+from memcon.models.formats.tables.headings import named_ends
 from memcon.models.formats.tables.readings import table_links
 from memcon.models.networks.links import Links
 from memcon.models.networks.matrices import Kind, kind_of, matrix_links
@@ -104,6 +104,12 @@ def nested_links(value: Any, options: ReadOptions) -> Links:
         raise MemconError(_NOT_A_NETWORK)
     if not all(isinstance(row, _ROW) and getattr(row, "ndim", 1) == 1 for row in rows):
         raise MemconError(_NOT_A_NETWORK)
+    if fields := getattr(rows[0], "_fields", ()):
+        # pandas' itertuples puts the index first, and calls a column that has no name _1, _2, ….
+        start = int(fields[0] == "Index")
+        rows, names = [tuple(row)[start:] for row in rows], fields[start:]
+        if not any(name.startswith("_") for name in names) and (start or "weight" in names):
+            return _table_links([names, *rows], replace(options, header=True))
     prefer: Kind = "matrix" if isinstance(rows[0], list | np.ndarray) else "edges"
     if len(set(map(len, rows))) == 1 and all(isinstance(cell, numbers.Real | np.bool_) for row in rows for cell in row):
         array = np.array([list(row) for row in rows])

@@ -13,7 +13,7 @@ from memcon.models.formats.objects import nested_links
 from memcon.models.formats.printed.literals import parse_literal
 from memcon.models.formats.printed.text import read_text
 from memcon.models.formats.tables.cells import Table
-from memcon.models.formats.tables.link_columns import header_row
+from memcon.models.formats.tables.headings import header_row
 from memcon.models.formats.workbook import sheet_text
 from memcon.models.networks.links import Links
 from memcon.models.networks.matrices import Kind

@@ -4,6 +4,7 @@ Each kind is offered only if it explains every row and column. Where two do, the
 which sort of square matrix it is.
 """
 
+from collections import Counter
 from collections.abc import Hashable, Sequence
 from typing import Any, Literal
 
@@ -114,12 +115,13 @@ def possible_kinds(numbers: Any) -> list[Kind]:
     across = rows in (2, 3) and columns >= rows and _lists_links(numbers.T) and not (columns == 2 and in_rows)
     mutual = columns > 2 and _lists_neighbours(numbers)
     counts = numbers[0, 0] in (0, 1) and rows > 1 and (np.diff(numbers[:, 0]) == 1).all()
+    plainly_across = across and not _repeats_a_column(numbers)
     offered: dict[Kind, bool] = {
         "edges": in_rows and (square or columns <= 3 or (columns == 4 and not across)),
         "matrix": square and (rows > 2 or not (in_rows or across)),
         "edge-columns": across,
         "neighbours": mutual,
-        "numbered": counts and not (mutual or across) and _links_follow(numbers, in_rows),
+        "numbered": counts and not (mutual or plainly_across) and _links_follow(numbers, in_rows),
         "labelled": counts and not in_rows and rows > 2 and columns > 2 and _incidence(numbers[:, 1:]) is not None,
     }
     if not (in_rows or across or mutual):
@@ -181,6 +183,10 @@ def _links_follow(rows: np.ndarray, in_rows: bool) -> bool:
     )
 
 
+def _repeats_a_column(numbers: np.ndarray) -> bool:
+    return bool(np.unique(numbers[:2], axis=1).shape[1] < numbers.shape[1])
+
+
 def _is_part_of_a_matrix(numbers: np.ndarray) -> bool:
     sparse = not numbers[:, 2:3].all() and 3 * np.count_nonzero(numbers) < 2 * numbers.size
     return bool(numbers.shape[1] > 2 and (sparse or (numbers[:, 0] == numbers[:, 1]).all()))
@@ -218,4 +224,21 @@ def _listed_links(rows: np.ndarray, kind: Kind, options: ReadOptions) -> Links:
     ids, ends = np.unique(rows[:, :2], return_inverse=True)
     tails, heads = ends.reshape(-1, 2).T
     note = "read as a list of links" + (", one in each column" if kind == "edge-columns" else "")
-    return Links([int(each) for each in ids], tails, heads, rows[:, 2] if rows.shape[1] > 2 else None, notes=[note])
+    links = Links([int(each) for each in ids], tails, heads, rows[:, 2] if rows.shape[1] > 2 else None, notes=[note])
+    refuse_edge_keys(links, options)
+    return links
+
+
+def refuse_edge_keys(links: Links, options: ReadOptions) -> None:
+    """networkx lists a multigraph's edges as (u, v, key), and a key of 0 would be taken for no link."""
+    if links.weights is None or links.weights[:1].any() or links.weights.max(initial=0) >= len(links.weights):
+        return
+    seen: Counter[frozenset[int]] = Counter()
+    for u, v, key in zip(links.tails.tolist(), links.heads.tolist(), links.weights.tolist()):
+        if key not in (seen[frozenset((u, v))], min(seen[frozenset((u, v))], 1) if options.weight is None else -1):
+            return
+        seen[frozenset((u, v))] += 1
+    raise MemconError(
+        "The third column counts each pair's links from 0, as the keys of a networkx multigraph do, and a weight of 0 "
+        "is no link. Remove that column, and use --repeated sum to add up parallel links."
+    )

@@ -17,6 +17,9 @@ from memcon.models.support.errors import LimitError, MemconError, counted, quote
 _COARSE = 0.01
 """A row sum that misses by this share of the row is not put down to rounding unless nothing else explains it."""
 
+_FAR = 0.25
+"""No rounding takes the row sum of a mixing matrix this far from 1."""
+
 
 @dataclass(frozen=True, eq=False)
 class _Rows:
@@ -49,9 +52,12 @@ class _Rows:
         """What rounding can leave in each row's sum."""
         if self.exact:
             return self.noise(self.spacing)
-        slack = self.noise(self.spacing) + 0.999 * printing_errors(self.matrix, self.spacing).sum(axis=1)
-        # A few digits must not make any matrix of small numbers a mixing matrix.
-        return np.asarray(np.minimum(slack, 2 * _COARSE) if self.mixing else slack)
+        errors = printing_errors(self.matrix, self.spacing)
+        if not self.mixing:
+            return np.asarray(self.noise(self.spacing) + 0.999 * errors.sum(axis=1))
+        # One digit, or an empty diagonal, must not make any matrix of small numbers a mixing matrix.
+        most = _FAR if errors.max() < _COARSE and self.matrix.diagonal().any() else 2 * _COARSE
+        return np.asarray(np.minimum(self.noise(self.spacing) + 1.001 * errors.sum(axis=1), 0.999 * most))
 
     @property
     def settled(self) -> np.ndarray:
@@ -67,7 +73,12 @@ def square_links(matrix: Any, nodes: Sequence[Hashable] | None, options: ReadOpt
     numbers = checked_numbers(matrix)
     spacing, notes = precision(numbers, matrix.dtype), []
     nodes = range(numbers.shape[0]) if nodes is None else nodes
-    if options.matrix != "adjacency" and _is_negated(numbers, spacing):
+    if options.matrix != "adjacency" and _is_negated(numbers, spacing, asked=options.matrix in ("laplacian", "leader")):
+        if not (options.matrix or np.ptp(numbers.diagonal()) or _Rows(-numbers, spacing).settled.any()):
+            raise MemconError(
+                "It may be minus a Laplacian in which every node hears a leader, or an adjacency matrix with a "
+                "placeholder on its diagonal. Say which with --matrix leader or --matrix adjacency."
+            )
         numbers = -numbers
         notes.append("changed every sign")
     rows = _rows(numbers, spacing, options)
@@ -117,12 +128,12 @@ def _has_laplacian_signs(numbers: sp.csr_array) -> bool:
     )
 
 
-def _is_negated(numbers: sp.csr_array, spacing: float) -> bool:
+def _is_negated(numbers: sp.csr_array, spacing: float, *, asked: bool = False) -> bool:
     """Whether it is −L, as in ẋ = −Lx."""
     if not _has_laplacian_signs(-numbers):
         return False
     sides = (_Rows(sp.csr_array(side), spacing) for side in (-numbers, -numbers.T))
-    return any(rows.sound and rows.settled.any() for rows in sides)
+    return asked or any(rows.sound for rows in sides)
 
 
 def _rows(numbers: sp.csr_array, spacing: float, options: ReadOptions) -> _Rows | None:
@@ -144,13 +155,14 @@ def _rows(numbers: sp.csr_array, spacing: float, options: ReadOptions) -> _Rows 
 
 
 def _mixing_rows(first: _Rows, second: _Rows) -> _Rows | None:
-    near = [rows for rows in (first, second) if rows.excess.min() > -2 * _COARSE]
-    if fitting := [rows for rows in near if rows.excess.max() < 2 * _COARSE and rows.settled.all()]:
+    near = [rows for rows in (first, second) if rows.excess.min() > -_FAR]
+    if fitting := [rows for rows in near if rows.excess.max() < _FAR and rows.settled.all()]:
         return max(fitting, key=lambda rows: rows.exact)
-    for rows in near[:1] if first.matrix.diagonal().any() else ():
-        if rows.sound and 2 * rows.settled.sum() >= len(rows.excess):
+    diagonal = first.matrix.diagonal()
+    for rows in near if diagonal.any() else ():
+        if rows.sound and (diagonal.min() > 0 or 2 * rows.settled.sum() >= len(diagonal)):
             raise MemconError(
-                "Most rows sum to 1 and the others to less, so it may be a mixing matrix in which those nodes listen "
+                "Its sums are 1 or less, so it may be a mixing matrix in which the nodes with less listen "
                 "to a leader, or an adjacency matrix. Say which with --matrix mixing or --matrix adjacency."
             )
     return None

@@ -87,3 +87,9 @@ def test_an_honest_file_passes(command, target):
 @pytest.mark.parametrize("sample", sorted((ROOT / "tests/data").glob("design-format-*.json")), ids=lambda p: p.name)
 def test_the_saved_samples_pass(command, sample):
     assert command.json("certify --protocol", sample)["claim_holds"] is True
+
+
+@pytest.mark.parametrize("target", ["star:9", "--weight-error 0.01"])
+def test_claims_that_are_not_checked_are_said_not_to_be(command, target):
+    altered(command, "--interval 1 9", {"rate": 0.1})
+    assert "To check its own claims" in command("certify --protocol d.json", target).stderr

@@ -7,7 +7,7 @@ from memcon.models.formats.printed.displays import Display, flatten, unwrapped
 from memcon.models.formats.printed.literals import parse_literal
 from memcon.models.formats.printed.sparse import read_sparse_display
 from memcon.models.formats.tables.cells import Table
-from memcon.models.formats.tables.link_columns import named_ends
+from memcon.models.formats.tables.headings import named_ends
 from memcon.models.formats.tables.readings import table_links
 from memcon.models.networks.links import Links
 from memcon.models.networks.matrices import Kind

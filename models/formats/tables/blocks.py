@@ -20,7 +20,7 @@ MAX_DENSE_NODES = 10_000
 _EMPTY = ("", "-", "–", ".")
 _SUMMARIES = ("", "id", "index", "node", "total", "sum", "degree", "all")
 _TRUTH = {"TRUE": "1", "FALSE": "0"}
-_MISSING = ("NA", "NAN")
+_MISSING = ("NA", "NAN", "INF", "INFINITY", "∞")
 _TITLE_ROWS = 10
 
 
@@ -153,7 +153,8 @@ def _evident_kind(
         return kind_of(numbers, options)
     if numbers.shape != (size, size) or not square:
         return None
-    patterned = has_pattern(numbers) or (size > 2 and (numbers == numbers.T).all())
+    symmetric = size > 2 and (numbers == numbers.T).all() and not (strict and _may_be_links(block.rows))
+    patterned = has_pattern(numbers) or symmetric
     if doubted and patterned and not asked:
         raise MemconError(
             "Its first row or column counts upward, so it may label a matrix or be part of a list of links. "
@@ -174,13 +175,15 @@ def _labelled_square(heading: Row, rows: list[Row]) -> Block | None:
     dropped: list[str] = []
     if _folded(rows[-1][1][0]) not in map(_folded, heading[1]):
         rows = list(without_totals(rows, dropped))
-    top = [""] * (len(heading[1]) == widest - 1) + heading[1]  # R leaves the corner out
+    corner = [""] * (len(heading[1]) == widest - 1)  # R leaves it out
+    top = corner + heading[1] if _is_entry(rows[0][1][-1]) or not _is_entry(rows[0][1][0]) else heading[1] + corner
     if not top[0] and (prefix := series_prefix(top)) and rows[0][1][0].isdigit():
         top = [cell.removeprefix(prefix) for cell in top]  # R heads the column of row 1 with V1 or X1
     if (
         (top[0] and all(map(_is_entry, top)))
         or sum(map(bool, top)) < 2
         or widest > len(top)
+        or (top[1:2] == rows[0][1][1:2] and not _is_entry(top[1]))  # a keyword, and no label
         or len(top) < len(rows) - 1
     ):
         return None

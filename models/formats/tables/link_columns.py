@@ -5,24 +5,35 @@ from dataclasses import dataclass, field
 from itertools import combinations
 
 from memcon.models.formats.numbers import is_amount, is_number
-from memcon.models.formats.tables.cells import Row, Table, column, counts_rows, series_prefix, split
-from memcon.models.formats.tables.margins import is_count, is_total
+from memcon.models.formats.tables.cells import Row, Table, column, counts_rows, series_prefix
+from memcon.models.formats.tables.headings import best_named_ends, commented_header, header_row, is_konect
+from memcon.models.formats.tables.margins import is_count, without_totals
 from memcon.models.networks.matrices import is_network
 from memcon.models.networks.options import ReadOptions, plain_name
 from memcon.models.support.errors import MemconError, quoted
 
-_NOUN = "(?:nodes?|endnodes|vertex|agent|id|name|station|sensor|city|bus)"
-_TAIL = re.compile(
-    rf"{_NOUN}*(source|src|from|origin|start|sender|tail|von|quelle){_NOUN}*|{_NOUN}+[1aui]|[uvn]1|[ui]|f{_NOUN}"
-)
-_HEAD = re.compile(
-    rf"{_NOUN}*(target|dst|dest|to|destination|end|receiver|head|nach|ziel|senke|sink|tgt){_NOUN}*|{_NOUN}+[2bvj]|[uvn]2|[vj]|t{_NOUN}"
-)
-_PREFIXES = (("from", "to"), ("source", "target"), ("src", "dst"))
-_ROW_NUMBER = re.compile(r"(unnamed\d*|edge|link|row|line|branch)?(id|no|nr|number|index)?")
-_TITLE_ROWS = 30
-_ARROWS = ("->", "→", "-->", "=>")
-_KEYWORDS = {*_ARROWS, "-", "--", "–", "<->", "↔", "pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp", "e", "edge", "link"}
+_ROW_NUMBER = re.compile(r"(unnamed\d*|edge|link|row|line|branch|s[lr]?(?=no)|serial)?(id|no|nr|number|index)?")
+ARROWS, BACK_ARROWS = ("->", "→", "-->", "=>"), ("<-", "←", "<--")
+_KEYWORDS = {
+    *ARROWS,
+    *BACK_ARROWS,
+    "-",
+    "--",
+    "–",
+    "<->",
+    "↔",
+    "pp",
+    "pd",
+    "pr",
+    "rc",
+    "cr",
+    "gl",
+    "pm",
+    "mp",
+    "e",
+    "edge",
+    "link",
+}
 """What stands before or between two nodes in typed lists, in SIF and in DIMACS."""
 
 
@@ -36,42 +47,9 @@ class Layout:
     head: int = 1
     weight: int | None = None
     direction: int | None = None
-    arrows: bool = False
+    arrow: int | None = None
     above: list[Row] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-
-
-def header_row(table: Table) -> int | None:
-    """Which of the first rows names a source column and a target column, if any does."""
-    for i, (_, cells) in enumerate(table.head[:_TITLE_ROWS]):
-        if (ends := named_ends(cells)) and not any(map(is_number, cells)):
-            # In a flow network, "source" and "target" are nodes, and so appear again.
-            later = {cell for _, row in table.head if row != cells for cell in row}
-            return None if {cells[end] for end in ends} & later else i
-    return None
-
-
-def commented_header(table: Table) -> list[str]:
-    """The cells of a header that is written as the last comment, as SNAP's are; empty if there is none."""
-    cells = split(table.comments[-1], table.delimiter) if table.comments else []
-    return cells if len(cells) == len(table.head[0][1]) and named_ends(cells) else []
-
-
-def named_ends(cells: list[str]) -> tuple[int, int] | None:
-    if len(cells) > 2 and series_prefix(cells) is not None:
-        return None  # V1, V2, V3 could as well head a matrix
-    names = [plain_name(cell) for cell in cells[:100]]
-    tail, head = (next((i for i, name in enumerate(names) if end.fullmatch(name)), None) for end in (_TAIL, _HEAD))
-    if tail is not None and head is not None:
-        return tail, head
-    # "From Bus" and "To Bus": the same word follows both.
-    pairs = (
-        (i, name.replace(start, end, 1))
-        for i, name in enumerate(names)
-        for start, end in _PREFIXES
-        if name.startswith(start)
-    )
-    return next(((i, names.index(twin)) for i, twin in pairs if twin in names), None)
 
 
 def find_layout(table: Table, options: ReadOptions) -> Layout:
@@ -91,7 +69,7 @@ def find_layout(table: Table, options: ReadOptions) -> Layout:
     if layout.first >= len(rows):
         raise MemconError("It has a header and no links. Add a row for each link.")
     layout.above = table.head[: layout.first - (rows[layout.first - 1] is layout.names)]
-    body = rows[layout.first : len(rows) - (len(rows) > layout.first + 1 and is_total(rows[-1]))]
+    body = [cells for _, cells in without_totals(table.head[layout.first :], [])] or rows[layout.first :]
     one_more = {len(row) for row in body} == {len(layout.names) + 1}
     if layout.names and one_more and len(body) > 1 and body[0][0] == "1" and counts_rows(column(body, 0)):
         layout.names = ["", *layout.names]  # R numbers the rows, and leaves the corner out
@@ -102,10 +80,6 @@ def find_layout(table: Table, options: ReadOptions) -> Layout:
     else:
         _unheaded_columns(layout, body, options, table)
     return layout
-
-
-def is_konect(table: Table) -> bool:
-    return any(re.match(r"(sym|asym|bip)\b", comment) for comment in table.comments[:1])
 
 
 def _is_title(row: list[str], width: int, later: list[list[str]]) -> bool:
@@ -148,7 +122,7 @@ def _headed_columns(layout: Layout, rows: list[list[str]], options: ReadOptions)
     if options.columns:
         layout.tail, layout.head = (_column_number(each, names) for each in options.columns)
     else:
-        layout.tail, layout.head = named_ends(names) or _guess_ends(layout, rows)
+        layout.tail, layout.head = best_named_ends(names, rows, layout.notes) or _guess_ends(layout, rows)
     for i, name in enumerate(names[:100]):
         cells = [cell for cell in column(rows, i) if cell]
         if plain_name(name) == "type" and cells and {cell.lower() for cell in cells} <= {"directed", "undirected"}:
@@ -189,6 +163,11 @@ def _guess_ends(layout: Layout, rows: list[list[str]]) -> tuple[int, int]:
         cells and cells <= values[0] | values[1] and (stem == stems[1] or not all(map(is_number, cells)))
         for cells, stem in zip(values[2:], stems[2:])
     )
+    if len(free) > 2 and not more_nodes:
+        # A counter, such as a round, may stand before the two nodes.
+        first, second, third = (column(rows, i) for i in free[:3])
+        rival = all(map(str.isdigit, third)) and values[1] & values[2] and is_network(second, third)
+        more_nodes = bool(rival) and (counts_rows(first) or not is_network(first, second))
     if len(free) == 2 or (len(free) > 2 and values[0] & values[1] and not more_nodes):
         layout.notes.append(f"took the nodes from columns {quoted(names[free[0]])} and {quoted(names[free[1]])}")
         return free[0], free[1]
@@ -231,8 +210,16 @@ def _unheaded_columns(layout: Layout, rows: list[list[str]], options: ReadOption
                 f"Column {i + 1} holds nodes too, so a row is not one link. If a row lists a node's neighbours, use "
                 "--format neighbours; otherwise name the two nodes of a link with --columns A,B."
             )
-    ragged = len(set(map(len, rows))) > 1 and layout.weight == after and not any(map(is_amount, columns[after]))
-    if ragged and options.weight and not settled:
+    ragged = len(set(map(len, rows))) > 1 and layout.weight == after and options.weight and not settled
+    if ragged and set(columns[after]) <= {"", *nodes} and len(set(columns[layout.tail])) == len(rows):
+        line = next(line for line, cells in table.head[layout.first :] if len(cells) < len(columns))
+        raise MemconError(
+            f"Line {line} is shorter than others. If a row lists a node's neighbours, use --format neighbours; if "
+            "the last numbers are weights, give each link one."
+        )
+    if len(columns) == 2 and not (settled or options.columns):
+        _question_joined_pairs(*columns)
+    if ragged and not any(map(is_amount, columns[after])):
         line = next(line for line, cells in table.head[layout.first :] if len(cells) > after)
         raise MemconError(
             f"Line {line} has more names than others. If a row lists a node's neighbours, use --format neighbours; "
@@ -241,6 +228,18 @@ def _unheaded_columns(layout: Layout, rows: list[list[str]], options: ReadOption
     skipped = range(start if options.columns else after, len(columns))
     if unused := [str(i + 1) for i in skipped if i not in (layout.tail, layout.head, layout.weight)]:
         layout.notes.append(f"ignored column{'s' * (len(unused) > 1)} {', '.join(unused[:12])}")
+
+
+def _question_joined_pairs(first: list[str], second: list[str]) -> None:
+    """In `1-2 0.5` the first cell is the whole link."""
+    pairs = [re.split("<?-+>?|–|→", cell) for cell in first]
+    if len(pairs) > 1 and all(len(pair) == 2 and all(pair) for pair in pairs) and all(map(is_amount, second)):
+        tails, heads = zip(*pairs)
+        if set(tails) & set(heads) or all(map(str.isdigit, tails + heads)):
+            raise MemconError(
+                f"Column 1 seems to hold whole links, such as {quoted(first[0])}. Put the two nodes in separate "
+                "columns; or, if these are the names of nodes, use --format edges."
+            )
 
 
 def _unheaded_ends(layout: Layout, columns: list[list[str]], settled: bool) -> tuple[int, int]:
@@ -257,7 +256,7 @@ def _unheaded_ends(layout: Layout, columns: list[list[str]], settled: bool) -> t
         if values[idle] <= _KEYWORDS and (
             shared or 1 in (len(values[tail]), len(values[head])) or not "".join(values[idle]).isalpha()
         ):
-            layout.arrows = values[idle] <= {*_ARROWS}
+            layout.arrow = idle if values[idle] & {*ARROWS, *BACK_ARROWS} or "<->" in values[idle] else None
         elif numeric[idle] or not (constant and (shared or (len(values[tail]) == 1 and not numeric[head]))):
             continue
         elif numeric[head] and len(values[tail]) == len(columns[tail]):

@@ -10,12 +10,12 @@ import numpy as np
 
 from memcon.models.formats.numbers import is_number, parse_weights
 from memcon.models.formats.tables.cells import SPACE, Row, Table, series_prefix
-from memcon.models.formats.tables.link_columns import Layout, find_layout
+from memcon.models.formats.tables.link_columns import ARROWS, BACK_ARROWS, Layout, find_layout
 from memcon.models.formats.tables.margins import account_for, without_totals
 from memcon.models.formats.tables.names import checked_names, near_twins
 from memcon.models.formats.tables.plain_integers import read_plain_integers
 from memcon.models.networks.links import Links
-from memcon.models.networks.matrices import entry_links
+from memcon.models.networks.matrices import entry_links, refuse_edge_keys
 from memcon.models.networks.network import check_counts
 from memcon.models.networks.options import ReadOptions
 from memcon.models.support.errors import MemconError, counted, quoted
@@ -34,13 +34,15 @@ def read_link_rows(table: Table, options: ReadOptions) -> Links:
     account_for(layout.above, links, headed=bool(layout.names))
     if not layout.names and options.header is None:
         _question_first_row(links, table, layout)
-    if layout.direction is None:
-        links.directed = layout.arrows or any(re.match(r"(?i)asym\b|directed graph", each) for each in table.comments)
+    if layout.direction is None and layout.arrow is None:
+        links.directed = any(re.match(r"(?i)asym\b|directed graph", each) for each in table.comments)
     if any(re.match(r"bip\b", comment) for comment in table.comments[:1]):
         # KONECT numbers the two sides of a bipartite network separately.
         used, ends = np.unique(np.r_[links.tails, links.heads + len(links.nodes)], return_inverse=True)
         links.tails, links.heads = np.split(ends, 2)
         links.nodes = [f"{'LR'[i // len(links.nodes)]}{links.nodes[i % len(links.nodes)]}" for i in used.tolist()]
+    if not (layout.names or options.names_weight):
+        refuse_edge_keys(links, options)
     if options.matrix or _has_laplacian_signs(links):
         entries = entry_links(links, replace(options, format=None))
         entries.notes[:0], links = links.notes, entries
@@ -92,6 +94,9 @@ def _read_rows(table: Table, layout: Layout, options: ReadOptions) -> Links:
             remarks |= _remarks(line, cells, width, table, layout)
         ends.append(index.setdefault(cells[layout.tail], len(index)))
         ends.append(index.setdefault(cells[layout.head], len(index)))
+        if layout.arrow is not None:
+            arcs.append(cells[layout.arrow] in ARROWS + BACK_ARROWS)
+            ends[-2:] = ends[-1:-3:-1] if cells[layout.arrow] in BACK_ARROWS else ends[-2:]
         lines.append(line)
         if layout.weight is not None:
             weights.append(cells[layout.weight] if layout.weight < len(cells) else "")

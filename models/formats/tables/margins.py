@@ -9,6 +9,10 @@ from memcon.models.networks.links import Links
 from memcon.models.support.errors import MemconError, counted, quoted
 
 TOTAL = re.compile(r"(grand |sub-?)?totals?|sum|summe|gesamt|mean|average", re.IGNORECASE)
+_SUMMARY = re.compile(
+    rf"({TOTAL.pattern}|count|number of|no\.? of)( (of )?(links|edges|nodes|weights?|length))?|links|edges|nodes",
+    re.IGNORECASE,
+)
 
 
 def is_count(cells: list[str]) -> bool:
@@ -47,18 +51,26 @@ def account_for(above: list[Row], links: Links, *, headed: bool) -> None:
 def is_total(cells: list[str]) -> bool:
     """A word such as Total, and then nothing but gaps and numbers."""
     filled = [cell for cell in cells if cell]
-    return TOTAL.fullmatch(filled[0].rstrip(":")) is not None and all(map(is_number, filled[1:]))
+    return _SUMMARY.fullmatch(filled[0].rstrip(":")) is not None and all(map(is_number, filled[1:]))
 
 
 def without_totals(rows: Iterable[Row], notes: list[str]) -> Iterator[Row]:
-    """The rows, less a last one that only sums the others up. A node of that name would appear earlier too."""
-    last, is_node = None, False
+    """The rows, less those at the end that only sum the others up. A node of such a name would appear earlier too."""
+    held: list[Row] = []
+    nodes: set[str] = set()
     for row in rows:
-        if last:
-            is_node = is_node or (len(last[1][0]) > 2 and TOTAL.fullmatch(last[1][0]) is not None)
-            yield last
-        last = row
-    if last and not is_node and is_total(last[1]):
-        notes.append(f"dropped the totals on line {last[0]}")
-    elif last:
-        yield last
+        first = row[1][0]
+        if not first or (not first.isdigit() and _SUMMARY.match(first)):
+            if first not in nodes and is_total(row[1]):
+                held.append(row)
+                continue
+            nodes.update(filter(None, [first]))
+        if held:
+            nodes.update(cells[0] for _, cells in held)
+            yield from held
+            held = []
+        yield row
+    if len({cells[0] for _, cells in held}) < len(held):
+        yield from held
+    else:
+        notes += [f"dropped the totals on line {line}" for line, _ in held]

@@ -10,7 +10,7 @@ from memcon.models.formats.tables.cells import SPACE, SPREADSHEET_ERROR, Table, 
 from memcon.models.networks.options import ReadOptions
 from memcon.models.support.errors import MemconError, quoted
 
-_MISSING = ("NA", "N/A", "NaN", "nan", "NULL", "null", "None", "<NA>")
+_MISSING = ("NA", "N/A", "NaN", "nan", "NULL", "null", "None", "<NA>", "inf", "Inf")
 _WHOLE = re.compile(r"(-?\d+)(?:[.,]0{0,2}|[.,]0{4,})?|-?\d{1,3}(?:\.\d+)?[eE][-+]0\d")
 _ONLY_MARKS = re.compile(r"[-=*&.:<>|\\_{}[\]()…⋮]+")
 

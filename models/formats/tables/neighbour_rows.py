@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Hashable
+from dataclasses import replace
 from itertools import chain
 
 import numpy as np
 
 from memcon.models.formats.numbers import is_number, parse_weights
 from memcon.models.formats.tables.cells import SPACE, Row, Table, column, series_prefix
-from memcon.models.formats.tables.link_columns import named_ends
+from memcon.models.formats.tables.headings import named_ends
+from memcon.models.formats.tables.link_columns import ARROWS
 from memcon.models.formats.tables.margins import account_for
 from memcon.models.formats.tables.names import checked_names, near_twins
 from memcon.models.networks.links import Links
@@ -40,6 +42,9 @@ def read_neighbour_rows(table: Table, options: ReadOptions) -> Links | None:
     if not (asked or colons or (once_each and not of_links and (several or declared or min(map(len, sample)) == 1))):
         return None
     rows = [(line, _split_at_colon(cells) if colons else cells) for line, cells in table.rows()][first:]
+    arrows = asked and all(cells[1] in ARROWS for _, cells in rows if len(cells) > 1)
+    rows = [(line, [cells[0], *cells[2:]]) for line, cells in rows] if arrows else rows
+    options = replace(options, directed=True) if arrows else options
     lists = _lists(rows, split_cells=asked or colons or (declared and heading[1].lower().endswith("s")))
     if not (asked or colons or declared) and not _is_evident(
         lists, rows, headed=bool(first) and series_prefix(heading) is None
@@ -48,6 +53,7 @@ def read_neighbour_rows(table: Table, options: ReadOptions) -> Links | None:
     links = _named(neighbour_links(lists, options), rows, table, options)
     account_for(table.head[: max(first - 1, 0)], links, headed=True)
     links.heeded.add("header")
+    links.directed = arrows
     return links
 
 

@@ -4,8 +4,8 @@ from itertools import zip_longest
 
 from memcon.models.formats.numbers import is_amount
 from memcon.models.formats.tables.blocks import read_block
-from memcon.models.formats.tables.cells import Table, series_prefix
-from memcon.models.formats.tables.link_columns import commented_header, header_row, is_konect, named_ends
+from memcon.models.formats.tables.cells import Table, column, series_prefix
+from memcon.models.formats.tables.headings import commented_header, header_row, is_konect, named_ends
 from memcon.models.formats.tables.link_rows import read_link_rows
 from memcon.models.formats.tables.neighbour_rows import read_metis, read_neighbour_rows
 from memcon.models.formats.tables.positions import axis_header, read_positions
@@ -37,6 +37,14 @@ def _links(table: Table, options: ReadOptions, prefer: Kind | None) -> Links:
         return read_link_rows(table, options)
     heading = None if asked else header_row(table)
     named = heading is not None and series_prefix(table.head[heading][1]) is None
+    # Rows headed source and target may hold a symmetric block by chance.
+    starts = column((cells for _, cells in table.head[:10]), 0)
+    even = len({len(cells) for _, cells in table.head}) == 1
+    across = (
+        not asked and even and any(len(starts[end]) > 3 and starts[end].isalpha() for end in named_ends(starts) or ())
+    )
+    if across and not options.matrix and (links := _read_link_columns(table, options, labelled_only=True)):
+        return links
     readings = {
         "metis": lambda: read_metis(table, options),
         "neighbours": lambda: None if options.matrix or options.names_weight else read_neighbour_rows(table, options),

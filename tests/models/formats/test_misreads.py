@@ -94,6 +94,17 @@ def near(*expected):
         ("a,b,1 / b,c,1 / Total,,1258.00", PATH_3, "dropped the totals"),
         (",a,b,c / a,0,1,0 / b,1,0,1 / c,0,1,0 / Total,1,2,1", PATH_3, "dropped the totals"),
         ("Total,a / a,b", PATH_3, ""),
+        ("c,b,a, / 0,1,0,a / 1,0,1,b / 0,1,0,c", PATH_3, ""),
+        ("from,to / 1,2 / 2,3 / 3,4 / Total links,3", PATH_4, "dropped the totals"),
+        ("1 2 / 2 3 / 3 4 / Nodes: 4 / Edges: 3", PATH_4, "totals on line 4.*totals on line 5"),
+        ("1,2,1 / 2,3,1 / 3,4,1 / Total,3,60 / Mean,1,20", PATH_4, "totals on line 4.*totals on line 5"),
+        ("id,start,end,source,target / 1,2001,2002,a,b / 2,2002,2006,b,c / 3,2002,2007,c,a", TRIANGLE, "'source'"),
+        ("V,I,from,to / 230,5,1,2 / 230,6,2,3 / 230,7,3,1", TRIANGLE, "'from' and 'to'"),
+        ("source,from,to / survey,a,b / map,a,c", PATH_3, "'from' and 'to'"),
+        ("S.No,Sending Bus,Receiving Bus,X / 1,1,2,.1 / 2,1,3,.1 / 3,2,3,.1", TRIANGLE, "'Sending Bus'"),
+        (",0,1,2 / source,0,1,2 / target,1,3,3 / weight,2,3,3", (4, 3, 1.5412, 9.5849), "one in each column"),
+        ("-1.1 1 0 / 1 -2.1 1 / 0 1 -1.1", (4, 7, 0.1, 3.1), "leader"),
+        (lines([[0.12] * 8, *([0.12, *0.88 * row] for row in np.eye(7))]), (8, 7, 0.12, 0.96), "mixing.*mended"),
         ("hub,a,1 / hub,b,1", PATH_3, ""),
         ("1,GW,2 / 2,GW,1 / 3,GW,1 / 4,GW,1", (5, 4, 1, 6.449490), ""),
     ],
@@ -134,6 +145,8 @@ def test_what_is_read_with_a_flag_or_an_extension(read, rows, name, options, exp
 
 def test_arrows_declare_direction(read):
     assert read("b -> a\nc -> b\n").named_links() == [("b", "a", 1), ("c", "b", 1)]
+    assert read("a <- b\nb <- c\n").named_links() == [("b", "a", 1), ("c", "b", 1)]
+    assert sorted(read("a -> b\nb <-> c\n").named_links()) == [("a", "b", 1), ("b", "c", 1), ("c", "b", 1)]
     assert read(repr(nx.DiGraph([(1, 0), (2, 1)]).edges)).directed
 
 
@@ -155,6 +168,11 @@ FLAG = r"--(?:(?:format|matrix|columns|encoding|variable|radius) \w[\w,.-]*\w|un
         ("2 0 0 / -2 2 0 / 0 -2 2 / 0 0 -2", "", (4, 3, 1.171573, 6.828427)),
         ("1 -1 0 / 0 2 -1 / 0 0 1", "", PATH_3),
         ("a b c / b d", "", PATH_4),
+        ("0 1 4 / 1 2 / 2 3 / 3 4", "", RING_5),
+        ("1 -> 2 3 / 2 -> 3 / 3 -> 4", "", (4, 4, 1, 2)),
+        ("a -> b, c / b -> c / c -> d", "", (4, 4, 1, 2)),
+        (".5 .25 0 / .25 .5 .25 / 0 .25 .5", "", (4, 6, 0.146447, 0.853553)),
+        ("-2.1 1 1 / 1 -2.1 1 / 1 1 -2.1", "", (4, 9, 0.1, 3.1)),
         ("a likes b / b hates c / c likes d", "", PATH_4),
         ("4 3 / 1 2 / 2 3 / 3 4", "", PATH_4),
         ("0,1,2 / 0,1,0.5 / 1,2,0.5 / 2,3,0.5 / 3,0,0.5", "", (4, 4, 1, 2)),
@@ -208,6 +226,13 @@ def test_the_advice_on_a_matpower_case_leads_to_the_graph(read):
         ("5 / 0 1 / 1 2 / 2 3", "count of 4 nodes and 3 links"),
         ("scale 0.001 / a,b,1 / b,c,2", "Line 1 .*put # before it"),
         ("a,c / source,target / a,b / b,c", "Line 1 .*may be data"),
+        ("round,tx,rx,rssi / 1,1,2,-60 / 1,2,3,-61 / 1,3,4,-62 / 2,4,1,-63", "--columns A,B"),
+        ("Pipe,Upstream,Downstream / 1,2,3 / 2,3,4 / 3,4,1 / 4,1,2", "--columns A,B"),
+        ("0,0,1,2 / 1,1,3,3 / 2,2,3,3", "row numbers"),
+        ("0 5 inf / 5 0 3 / inf 3 0", "Write 0 where there is no link"),
+        ("1-2 1 / 2-3 1 / 3-1 1", "whole links"),
+        ("A->B,1 / B->C,1", "whole links"),
+        (str(nx.MultiGraph([(0, 1), (1, 2), (2, 3)] * 2 + [(3, 0)]).edges), "keys of a networkx multigraph"),
         ("a,b,1 / b,c,1,c,d,1", "holds nodes too"),
         ("a;b;1 / " * 300 + "b;c;1;a", "Line 301 names the third node"),
         ("a,b,1 / b,c,0,5", "Line 2 has 4 cells"),

@@ -204,3 +204,16 @@ def test_an_option_without_effect_warns(source, option):
     with pytest.warns(MemconWarning, match=f"{next(iter(option))}= has no effect") as caught:
         memcon.read_network(source, **option)
     assert caught[0].filename == __file__
+
+
+def test_a_rounded_mixing_matrix_whose_columns_sum_to_1(through):
+    matrix = np.eye(6) / 2
+    matrix[0], matrix[:, 0] = 0.5, 0.17
+    with pytest.warns(MemconWarning, match="transposed"):
+        assert facts(through(matrix)) == pytest.approx((6, 10, 0.5, 1.35))
+
+
+@pytest.mark.parametrize("columns", [["source", "target"], ["p", "q"], [0, 1]])
+def test_the_index_in_pandas_tuples_is_no_node(columns):
+    frame = pd.DataFrame([(1, 2), (1, 4), (1, 3), (2, 3), (3, 4)], columns=columns)
+    assert facts(read_network(list(frame.itertuples()))) == pytest.approx((4, 5, 2, 4))

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from memcon import Protocol, Spectrum, optimal_weights
+from memcon.design.weights import first_order
 from memcon.models.networks.sources import as_network
 from memcon.models.support.exact import rational
 from memcon.models.support.progress import Deadline
@@ -28,6 +29,16 @@ def test_the_bound_for_weights_of_any_sign_is_below_what_such_weights_reach():
     found = optimal_weights("karate", allow_negative=True, weight=None, time_limit=None)
     values = nonzero_eigenvalues(found.network.to_networkx())
     assert found.kappa_lower_bound <= values[-1] / values[0] < 25.6
+
+
+def test_a_dual_point_for_non_negative_weights_is_paid_for_when_they_may_be_negative(monkeypatch):
+    # It proves 25.67, which weights of any sign beat. Its scale is kept, so that only the check can lower the bound.
+    calls, best_scale = [], kappa._best_scale
+    monkeypatch.setattr(first_order, "kappa_lower_bound", lambda *args: calls.append(args) or kappa_lower_bound(*args))
+    optimal_weights("karate", time_limit=None)
+    monkeypatch.setattr(kappa, "_best_scale", lambda *args: best_scale(*args[:3], False))
+    positive, signed = (max(kappa_lower_bound(*args[:3], sign) for args in calls) for sign in (False, True))
+    assert signed < 25.53 and positive > 25.6
 
 
 @pytest.mark.parametrize("negative", [False, True])

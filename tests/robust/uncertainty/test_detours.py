@@ -8,7 +8,7 @@ import pytest
 
 from memcon import MemconError, spectrum_of
 from memcon.models.networks.sources import as_network
-from memcon.robust.uncertainty import link_failures
+from memcon.robust.uncertainty import detours, link_failures
 from memcon.robust.uncertainty.detours import detour_bound, stretch
 
 from oracles import nonzero_eigenvalues, random_graph
@@ -41,6 +41,30 @@ def test_the_bound_holds_where_it_is_attained():
         assert detour_bound(as_network(graph), 1 + 2 * heavy - 1e-15, 1) <= 1
 
 
+def test_every_failure_is_paid_for():
+    # Two tight cliques are joined by two links and a faint third, which is then all that is left.
+    graph = nx.disjoint_union(nx.complete_graph(4), nx.complete_graph(4))
+    nx.set_edge_attributes(graph, 1000, "weight")
+    graph.add_weighted_edges_from([(0, 4, 1), (1, 5, 1), (2, 6, 0.01)])
+    truth = least_after(graph, 2)
+    assert 0.99 * truth <= detour_bound(as_network(graph), nonzero_eigenvalues(graph)[0], 2) <= truth
+
+
+def test_the_bound_is_rounded_down(monkeypatch):
+    for second, value in np.random.default_rng(0).uniform(1, 2, (20, 2)).tolist():
+        monkeypatch.setattr(detours, "stretch", lambda *_, value=value: value)
+        assert detour_bound(as_network("complete:4"), second, 2) <= Fraction(second) / (1 + 2 * Fraction(value))
+
+
+def test_a_negative_weight_gets_no_bound_even_if_no_detour_uses_it(monkeypatch):
+    graph = nx.complete_graph(5)
+    graph[0][1]["weight"] = -0.1
+    honest = detours._Search.detours
+    positive = detours._Search([{b: 1.0 for b in range(5) if {a, b} not in ({a}, {0, 1})} for a in range(5)])
+    monkeypatch.setattr(detours._Search, "detours", lambda _, *args: honest(positive, *args))
+    assert detour_bound(as_network(graph), nonzero_eigenvalues(graph)[0], 1) == 0
+
+
 def test_a_negative_weight_gets_no_bound(monkeypatch):
     graph = nx.Graph([(0, 2), (0, 3), (1, 2), (1, 3), (2, 3, {"weight": -0.75})])
     assert nx.laplacian_spectrum(nx.restricted_view(graph, [], [(0, 2)]))[0] == pytest.approx(-0.388, abs=1e-3)
@@ -55,7 +79,7 @@ COMPLETE = [{b: 1.0 for b in range(5) if b != a} for a in range(5)]
 
 
 @pytest.mark.parametrize(
-    "detours",
+    "paths",
     [
         [[0, 2, 1]],
         [[0, 2, 1], [0, 1]],
@@ -66,14 +90,14 @@ COMPLETE = [{b: 1.0 for b in range(5) if b != a} for a in range(5)]
     ],
     ids=["too few", "the link itself", "a shared link", "shared backwards", "another end", "no such link"],
 )
-def test_false_detours_prove_nothing(detours):
-    assert stretch(COMPLETE, 0, 1, detours, 2) == math.inf
+def test_false_detours_prove_nothing(paths):
+    assert stretch(COMPLETE, 0, 1, paths, 2) == math.inf
 
 
 def test_the_failures_take_the_best_detours():
-    detours = [[0, 2, 1], [0, 3, 4, 1]]
-    assert stretch(COMPLETE, 0, 1, detours, 2) == pytest.approx(3)
-    assert stretch(COMPLETE, 0, 1, detours, 1) == pytest.approx(6 / 5)
+    paths = [[0, 2, 1], [0, 3, 4, 1]]
+    assert stretch(COMPLETE, 0, 1, paths, 2) == pytest.approx(3)
+    assert stretch(COMPLETE, 0, 1, paths, 1) == pytest.approx(6 / 5)
 
 
 def test_a_links_stretch_is_rounded_up():
