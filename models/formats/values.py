@@ -95,7 +95,7 @@ def _values(rows: list[Row], network: Network, options: ReadOptions) -> np.ndarr
     # pandas heads its columns 0, 1, … and leaves the corner empty.
     start += width > 1 and not rows[start][1][0] and start + 1 < len(rows)
     heading = rows[start - 1][1] if start and len(rows[start - 1][1]) == width else []
-    rows = [row for row in rows[start:] if row[1] != heading]
+    rows = [rows[start], *(row for row in rows[start + 1 :] if row[1] != heading)]
     width = max(len(heading), len(rows[0][1]))
     for line, cells in rows:
         if len(cells) > width:

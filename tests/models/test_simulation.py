@@ -114,6 +114,7 @@ def test_vector_values_of_numbered_nodes(tmp_path, text):
         ("a,n/a\nb,2\nc,3\n", "Line 1"),
         ("1\n2\n", "2 values for 3 nodes"),
         ("", "no values"),
+        ("]\n6,5c²\n6,5c\n,]\n6,5c²\n6,5c\n,6\n,6\n", "Line 8"),
     ],
 )
 def test_bad_values_are_refused(tmp_path, text, message):

@@ -160,6 +160,8 @@ def _add_corner(display: Display) -> None:
     rows = [
         (i, split(line.removesuffix("\\"), SPACE)) for i, line in enumerate(lines) if line.strip() and line[0] != "#"
     ]
+    if not all(cells for _, cells in rows):
+        return
     if len(rows) < 3 or len(rows[0][1]) + 1 != len(rows[1][1]) or re.search(r"[,;|\t]", lines[rows[0][0]]):
         return
     labels = [cells[0] for _, cells in rows]

@@ -174,7 +174,7 @@ def _labelled_square(heading: Row, rows: list[Row]) -> Block | None:
     widest = max(len(cells) for _, cells in rows)
     dropped: list[str] = []
     if _folded(rows[-1][1][0]) not in map(_folded, heading[1]):
-        rows = list(without_totals(rows, dropped))
+        rows = list(without_totals(rows, dropped)) or rows
     corner = [""] * (len(heading[1]) == widest - 1)  # R leaves it out
     top = corner + heading[1] if _is_entry(rows[0][1][-1]) or not _is_entry(rows[0][1][0]) else heading[1] + corner
     if not top[0] and (prefix := series_prefix(top)) and rows[0][1][0].isdigit():

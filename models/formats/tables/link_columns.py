@@ -210,7 +210,7 @@ def _unheaded_columns(layout: Layout, rows: list[list[str]], options: ReadOption
                 f"Column {i + 1} holds nodes too, so a row is not one link. If a row lists a node's neighbours, use "
                 "--format neighbours; otherwise name the two nodes of a link with --columns A,B."
             )
-    ragged = len(set(map(len, rows))) > 1 and layout.weight == after and options.weight and not settled
+    ragged = len(set(map(len, rows))) > 1 and layout.weight == after < len(columns) and options.weight and not settled
     if ragged and set(columns[after]) <= {"", *nodes} and len(set(columns[layout.tail])) == len(rows):
         line = next(line for line, cells in table.head[layout.first :] if len(cells) < len(columns))
         raise MemconError(

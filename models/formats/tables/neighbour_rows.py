@@ -3,7 +3,7 @@
 import re
 from collections.abc import Hashable
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, islice
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from memcon.models.networks.options import ReadOptions, plain_name
 from memcon.models.support.errors import MemconError
 
 _NEIGHBOURS = re.compile(r"neighbou?r|adjacen|nbr")
+_NUMBERED_LINE = re.compile(r"\n[ \t]*\d")
 
 
 def read_neighbour_rows(table: Table, options: ReadOptions) -> Links | None:
@@ -129,8 +130,9 @@ def read_metis(table: Table, options: ReadOptions) -> Links | None:
     size, count, code, kinds = [*map(int, top), 0, 0][:4]
     if code not in (0, 1, 10, 11, 100, 101, 110, 111) or size > table.text.count("\n") or count < 2:
         return None
+    if next(islice(_NUMBERED_LINE.finditer(table.text), size + 1, None), None):
+        return None  # more rows than nodes, found without splitting a long list of links into cells
     skipped, step = code // 100 + code // 10 % 10 * (kinds or 1), 1 + code % 10
-    # The first node's neighbours must list it in turn, which spares reading a long list of links twice.
     listed = {str(i): cells[skipped::step] for i, (_, cells) in enumerate(table.head[1:], 1)}
     if any(node not in listed.get(other, [node]) for node, others in listed.items() for other in others):
         return None

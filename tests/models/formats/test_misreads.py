@@ -229,6 +229,8 @@ def test_the_advice_on_a_matpower_case_leads_to_the_graph(read):
         ("round,tx,rx,rssi / 1,1,2,-60 / 1,2,3,-61 / 1,3,4,-62 / 2,4,1,-63", "--columns A,B"),
         ("Pipe,Upstream,Downstream / 1,2,3 / 2,3,4 / 3,4,1 / 4,1,2", "--columns A,B"),
         ("0,0,1,2 / 1,1,3,3 / 2,2,3,3", "row numbers"),
+        ("a / b c d / Nodes: 4 / Edges: 3", "no links"),
+        ("a b / 1 2 3 / \\ / 4 5 6", "Line"),
         ("0 5 inf / 5 0 3 / inf 3 0", "Write 0 where there is no link"),
         ("1-2 1 / 2-3 1 / 3-1 1", "whole links"),
         ("A->B,1 / B->C,1", "whole links"),
