@@ -2,15 +2,20 @@
 
 import json
 import re
+from dataclasses import replace
 from typing import Any
 
 from memcon.design.bounds.best import confirms_bound, lower_bound
+from memcon.design.bounds.imperfect import confirms_imperfect_bound, imperfect_bound
+from memcon.design.conditions import saved_target
 from memcon.design.result import Design
-from memcon.models.protocol import Protocol
+from memcon.models.formats.design_file import conditions
+from memcon.models.protocol import Protocol, saved_protocol
 from memcon.models.spectrum import Spectrum
 from memcon.models.support.errors import MemconError
 from memcon.models.support.progress import Deadline
-from memcon.robust.certificate import Certificate, certify
+from memcon.models.uncertainty import Uncertainty
+from memcon.robust.certificate import Certificate, acting, certify, is_ideal, loss_of, target_of
 from memcon.robust.rates.transient import error_exceeds_after
 from memcon.robust.targets import spectrum_of
 
@@ -34,20 +39,17 @@ _COMPUTED = 1e-3
 """How far a figure that is computed in floating point may differ between machines and releases."""
 
 
-def saved_spectrum(fields: dict[str, Any], basis: Any) -> Spectrum:
-    return Spectrum(
-        fields["spectrum"], basis=basis, normal=fields.get("symmetric", True), monotone=fields.get("monotone", True)
-    )
-
-
 def check_claims(fields: dict[str, Any], basis: Any) -> tuple[Design, dict[str, str]]:
     """The design as it is proven again, and a verdict for each claim. A claim may be weaker than the truth."""
-    certificate = certify(
-        Protocol(fields["alpha"], fields["theta"]),
-        saved_spectrum(fields, basis),
-        tol=fields.get("tol", 1e-6),
-        switching="switching_rate" in fields,
-    )
+    protocol, saved = saved_protocol(fields), conditions(fields)
+    target = saved_target(fields, basis, Uncertainty(switching="switching_rate" in fields))
+    certificate = certify(protocol, target, tol=fields.get("tol", 1e-6))
+    lossy = loss_of(certificate) is not None
+    if lossy and fields["rate"] < certificate.rate and certificate.proves(fields["rate"]):
+        certificate = replace(certificate, rate=fields["rate"])
+    plain = None
+    if saved.get("plain_alpha") is not None:
+        plain = Protocol(saved["plain_alpha"], period=saved.get("plain_period", 1), loss_model=protocol.loss_model)
     claimed = fields.get("lower_bound", 0.0)
     weights = tuple((u, v, weight) for u, v, weight in fields.get("weights", ())) or None
     design = Design(
@@ -56,9 +58,10 @@ def check_claims(fields: dict[str, Any], basis: Any) -> tuple[Design, dict[str, 
         str(fields.get("method", "auto")),
         bool(fields.get("finished", True)),
         weights,
+        plain,
     )
     checks = {
-        "rate": lambda rate: certificate.rate <= rate,
+        "rate": lambda rate: certificate.rate <= rate or (None if lossy and not certificate.refutes(rate) else False),
         "switching_rate": lambda rate: certificate.proves(rate) or (False if certificate.refutes(rate) else None),
         "lower_bound": lambda bound: bound <= design.lower_bound or (False if bound > design.rate else None),
         "optimality": lambda label: _is_no_stronger(label, design.optimality) or None,
@@ -66,26 +69,36 @@ def check_claims(fields: dict[str, Any], basis: Any) -> tuple[Design, dict[str, 
             not survives or design.survives_switching or (False if design.switching_rate_low > fields["rate"] else None)
         ),
         "steps": lambda steps: _steps_hold(certificate, steps),
-        "peak": lambda peak: _is_covered(certificate.peak, peak),
+        "peak": lambda peak: _is_covered(certificate.peak, peak) or (None if lossy else False),
         "noise": lambda noise: _is_covered(certificate.noise, noise),
         "plain_steps": lambda steps: _is_near(design.plain.steps, steps),
         "plain_noise": lambda noise: _is_near(design.plain.noise, noise),
-        "weights": lambda links: _weights_fit(links, certificate.spectrum),
+        "weights": lambda links: _weights_fit(links, certificate.spectrum) and _weights_are_proven(links, saved),
     }
+    if "drift" in saved:
+        checks["drift"] = lambda drift: _drift_holds(certificate, drift)
+    if "channels" in saved:
+        checks["spectrum"] = lambda bands: _meets(certificate.spectrum, Spectrum(bands))
     answers = {key: check(fields[key]) for key, check in checks.items() if fields.get(key) is not None}
     return design, {key: HOLDS if answer else UNPROVEN if answer is None else FALSE for key, answer in answers.items()}
 
 
 def claim_text(fields: dict[str, Any], key: str) -> str:
-    return key if key == "weights" else f"{key} {json.dumps(fields[key])}"
+    return key if key in ("weights", "spectrum") else f"{key} {json.dumps(fields[key])}"
 
 
 def unknown_keys(fields: dict[str, Any], verdicts: dict[str, str]) -> list[str]:
-    return [key for key, value in fields.items() if value is not None and key not in {*verdicts, *_NOT_CLAIMS}]
+    known = {*verdicts, *_NOT_CLAIMS, *conditions(fields)}
+    return [key for key, value in fields.items() if value is not None and key not in known]
 
 
 def _proven_bound(certificate: Certificate, claimed: float) -> float:
     spectrum, memory = certificate.spectrum, certificate.protocol.memory
+    if not is_ideal(certificate):
+        proof = loss_of(certificate)
+        problem = target_of(certificate), proof.problem if proof else None, memory
+        holds = claimed <= certificate.rate and confirms_imperfect_bound(*problem, claimed)
+        return claimed if holds else imperfect_bound(*problem, certificate.rate)
     if claimed <= certificate.rate and confirms_bound(spectrum, memory, claimed):
         return claimed
     return lower_bound(spectrum, memory, min(claimed, certificate.rate), Deadline(None))
@@ -99,12 +112,21 @@ def _is_no_stronger(claimed: str, proven: str) -> bool:
     return gap(claimed) >= gap(proven)
 
 
-def _steps_hold(certificate: Certificate, steps: float) -> bool:
+def _steps_hold(certificate: Certificate, steps: float) -> bool | None:
     """Our own count errs upward, so a smaller one is false only if the error is seen to pass the tolerance after it."""
     if certificate.steps is None:
         return False
-    tol = certificate.tol * (1 + _COMPUTED)
-    return steps >= certificate.steps or not error_exceeds_after(certificate.protocol, certificate.spectrum, tol, steps)
+    if loss_of(certificate):
+        return _is_covered(certificate.steps, steps) or None
+    tol, updates = certificate.tol * (1 + _COMPUTED), steps // certificate.protocol.period
+    return steps >= certificate.steps or not error_exceeds_after(
+        acting(certificate), certificate.spectrum, tol, updates
+    )
+
+
+def _drift_holds(certificate: Certificate, drift: float) -> bool | None:
+    proof = loss_of(certificate)
+    return _is_covered(certificate.drift, drift) or (False if proof and proof.exact_drift else None)
 
 
 def _is_covered(computed: float | None, claimed: float) -> bool:
@@ -125,4 +147,16 @@ def _weights_fit(links: list[list[Any]], spectrum: Spectrum) -> bool:
         own = spectrum_of(graph)
     except MemconError:
         return False
-    return all(any(lo <= band[1] and band[0] <= hi for band in spectrum.bands) for lo, hi in own.witnesses or ())
+    return _meets(own, spectrum)
+
+
+def _meets(own: Spectrum, claimed: Spectrum) -> bool:
+    return all(any(lo <= band[1] and band[0] <= hi for band in claimed.bands) for lo, hi in own.witnesses or ())
+
+
+def _weights_are_proven(links: list[list[Any]], saved: dict[str, Any]) -> bool:
+    """A proof under loss is about the weights themselves, and not only about their eigenvalues."""
+    if "channels" in saved:
+        arcs = {arc for u, v, weight in links for arc in ((str(u), str(v), weight), (str(v), str(u), weight))}
+        return [{tuple(row[:3]) for row in rows} for rows in saved["channels"]] == [arcs]
+    return not saved.get("loss") or all(0 <= weight <= (saved.get("max_weight") or 1) for *_, weight in links)

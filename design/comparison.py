@@ -1,6 +1,8 @@
 """The optimal protocol beside its rivals, by rate and by simulation."""
 
-from dataclasses import dataclass
+import math
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,17 +11,19 @@ from memcon.design.designer import Designer
 from memcon.design.result import Design
 from memcon.models import schemes
 from memcon.models.networks.network import Network
-from memcon.models.protocol import checked_memory
+from memcon.models.protocol import Protocol, checked_memory
 from memcon.models.schemes import Scheme
-from memcon.models.simulation import simulate
+from memcon.models.simulation import DIVERGED, simulate
 from memcon.models.spectrum import Spectrum
-from memcon.models.support.errors import MemconError, tolerance
+from memcon.models.support.errors import LimitError, MemconError, tolerance
 from memcon.models.support.exact import text_up
 from memcon.models.support.progress import progress
-from memcon.models.support.results import Result, checked_rng
+from memcon.models.support.results import Result, checked_rng, finite_or_none
+from memcon.models.uncertainty import Uncertainty
+from memcon.robust.certificate import loss_of
 from memcon.robust.eigenvalues.enclosure import enclose_eigenvalues
 from memcon.robust.rates.exact import rate_bounds
-from memcon.robust.targets import as_target
+from memcon.robust.targets import Target, as_target
 
 OURS = ("optmem", "deep", "design")
 MAX_STEPS = 1_000_000
@@ -29,12 +33,16 @@ MAX_WORK = 2e10
 
 @dataclass(frozen=True, eq=False)
 class Contender:
-    """One scheme's result. `steps` is None if its simulation did not reach the tolerance; `proven` is about `rate`."""
+    """One scheme's result. `steps` is None if its simulation did not reach the tolerance; `proven` is about `rate`.
+
+    Under loss `rate` is an upper bound, with `rate_low` below it, or NaN for a scheme that is no memory protocol.
+    """
 
     scheme: Scheme
     steps: int | None
     errors: np.ndarray
     proven: bool
+    rate_low: float | None = None
 
     @property
     def name(self) -> str:
@@ -52,15 +60,23 @@ class Contender:
     def converges(self) -> bool:
         return self.rate < 1
 
+    @property
+    def hopeless(self) -> bool:
+        return (self.rate if self.rate_low is None else self.rate_low) >= 1
+
     def rate_text(self) -> str:
+        if math.isnan(self.rate):
+            return "unknown"
         if not self.converges:
-            return "no consensus"
+            return "no consensus" if self.hopeless else "not proven"
         return text_up(self.rate) if self.proven else f"{self.rate:.6g}" if self.rate < 0.99999 else repr(self.rate)
 
     def steps_text(self) -> str:
         if self.steps is not None:
             return f"{self.steps:,}"
-        return f"over {len(self.errors) - 1:,}" if self.converges else "never"
+        if self.rate_low is not None and self.errors[-1] >= DIVERGED:
+            return "diverged"
+        return "never" if self.hopeless and self.rate_low is None else f"over {len(self.errors) - 1:,}"
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -69,6 +85,7 @@ class Comparison(Result):
 
     schemes: tuple[Contender, ...]
     tol: float
+    loss_model: str | None = None
 
     def __getitem__(self, name: str) -> Contender:
         return {contender.name: contender for contender in self.schemes}[name]
@@ -78,33 +95,42 @@ class Comparison(Result):
             "schemes": [
                 {
                     "name": c.name,
-                    "rate": c.rate,
+                    "rate": finite_or_none(c.rate),
                     "steps": c.steps,
-                    "converges": c.converges,
+                    "converges": c.converges if c.converges or c.hopeless else None,
                     "proven": c.proven,
                     "parameters": c.scheme.parameters,
                 }
                 for c in self.schemes
             ]
-        }
+        } | ({"loss_model": self.loss_model} if self.loss_model else {})
 
     def headline(self) -> dict[str, str]:
         return {contender.name: contender.rate_text() for contender in self.schemes}
 
 
 def compare(
-    network: Any, memory: int = 1, *, tol: float = 1e-6, weight: str | None = "weight", rng: Any = 0
+    network: Any,
+    memory: int = 1,
+    *,
+    tol: float = 1e-6,
+    loss: float | None = None,
+    loss_model: str | None = None,
+    weight: str | None = "weight",
+    rng: Any = 0,
 ) -> Comparison:
     """Run the paper's six schemes, Chebyshev iteration and, if `memory` is not 1, that design, from one random start.
+
+    Under loss those stay tuned for a network without it, and the design for that loss joins them.
 
     >>> round(compare("cycle:8")["fir"].rate, 4)
     0.593
     """
     memory, tol = checked_memory(memory), tolerance(tol)
-    target = as_target(network, weight=weight, rng=rng)
+    target = as_target(network, Uncertainty(loss=loss, loss_model=loss_model), weight=weight, rng=rng)
     if target.network is None or target.network.directed:
         raise MemconError("The rival schemes are defined on one undirected network. Give one, or use --undirected.")
-    deep = Designer(target, memory, tol=tol, rng=rng).rootopt() if memory != 1 else None
+    deep = Designer(target, memory, tol=tol, rng=rng).rootopt() if memory != 1 or target.lossy else None
     return run_comparison(target.network, target.spectrum, deep, tol, rng)
 
 
@@ -121,23 +147,49 @@ def run_comparison(graph: Network, spectrum: Spectrum, design: Design | None, to
         schemes.protocol_scheme(one_tap.protocol, "optmem", "memcon, one tap", one_tap.rate),
         schemes.chebyshev(lo, hi),
     ]
-    if design and design.protocol != one_tap.protocol:
+    proof = loss_of(design.certificate) if design else None
+    if design and (proof or design.protocol != one_tap.protocol):
         depth, rate = (
             0 if design.certificate.switching else design.protocol.memory,
             rate_bounds(design.protocol, spectrum).high,
         )
-        field.append(
-            schemes.protocol_scheme(design.protocol, "deep" if depth > 1 else "design", f"memcon, depth {depth}", rate)
-        )
+        description = f"memcon, depth {depth}" + (", for this loss" if proof else "")
+        field.append(schemes.protocol_scheme(design.protocol, "deep" if depth > 1 else "design", description, rate))
     x0 = checked_rng(rng).standard_normal(graph.node_count)
     most = max(200, min(MAX_STEPS, int(MAX_WORK / (graph.adjacency.nnz + 4 * graph.node_count))))
+    if proof:
+        radio = Uncertainty(loss=proof.problem.loss, loss_model=proof.problem.model)
+        seed, target = int(checked_rng(rng).integers(2**63)), as_target(graph, radio, rng=rng)
+        # A run with single messages is slower, and a rival that needs far longer than the design has lost already.
+        most = min(most // 10, max(2000, 20 * ((design and design.steps) or 0)))
+        lossy = (_under_loss(scheme, target, x0, tol, most, seed) for scheme in field)
+        return Comparison(tuple(lossy), tol, radio.loss_model)
     contenders = []
     for scheme in field:
         progress(f"simulating {scheme.name}")
-        run = simulate(scheme, graph, x0, tol=tol, max_steps=most if scheme.rate < 1 else 200)
+        run = simulate(scheme, graph, x0, tol=tol, max_steps=most if scheme.rate < 1 else 200, loss=0)
         proven = scheme.name in OURS and spectrum.basis == "proven"
         contenders.append(Contender(scheme, run.steps if run.converged else None, run.errors, proven))
     return Comparison(tuple(contenders), tol)
+
+
+def _under_loss(scheme: Scheme, target: Target, x0: np.ndarray, tol: float, most: int, seed: int) -> Contender:
+    """One run, with the same messages lost for every scheme, and a proven rate if the scheme is a memory protocol."""
+    from memcon.robust.uncertainty.loss.problem import LossProblem
+
+    progress(f"certifying and simulating {scheme.name}")
+    graph, radio, (own, gains) = target.network, target.uncertainty, scheme.step(0)
+    assert graph is not None and radio.loss_model is not None
+    run = simulate(scheme, graph, x0, tol=tol, max_steps=most, loss=radio.loss, loss_model=radio.loss_model, rng=seed)
+    low, high = 0.0, math.nan
+    if scheme.period == 1 and len(gains) == 1:
+        if scheme.metropolis:
+            target = as_target(graph.with_weights(schemes.metropolis_weights(graph)), radio, rng=seed)
+        with suppress(LimitError):
+            proof = LossProblem(target, radio.loss_model).prove(Protocol.from_taps(gains[0], own[1:]), None)
+            low, high = proof.low, proof.high
+    proven = not math.isnan(high) and target.spectrum.basis == "proven"
+    return Contender(replace(scheme, rate=high), run.steps if run.converged else None, run.errors, proven, low)
 
 
 def _metropolis_modulus(network: Network, rng: Any) -> float:

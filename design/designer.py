@@ -1,27 +1,34 @@
 """`Designer` poses the two design problems and hands them to a method."""
 
-from typing import Any
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from memcon.design.bounds.best import lower_bound
+from memcon.design.bounds.imperfect import imperfect_bound
 from memcon.design.protocols.closed_form import closed_form_protocol
 from memcon.design.protocols.convex import convex_design
+from memcon.design.protocols.delayed import delayed_plain_protocol
 from memcon.design.protocols.gain_margin import gain_margin_design
 from memcon.design.protocols.global_search import global_design
-from memcon.design.protocols.number_formats import NumberFormat, number_format
+from memcon.design.protocols.number_formats import number_format
 from memcon.design.protocols.rounding import best_rounding
 from memcon.design.protocols.search import Candidate, search_depth
 from memcon.design.result import Design
-from memcon.models.protocol import checked_memory
+from memcon.models.protocol import Protocol, checked_memory
 from memcon.models.spectrum import Spectrum
 from memcon.models.support.errors import MemconError, quoted, tolerance
 from memcon.models.support.progress import Deadline
 from memcon.models.support.results import checked_rng
-from memcon.models.uncertainty import Uncertainty
+from memcon.models.uncertainty import ONE_WAY, Uncertainty
 from memcon.robust.certificate import certify
 from memcon.robust.floors.theorems import theorem_bound
 from memcon.robust.targets import Target, as_target
+
+if TYPE_CHECKING:
+    from memcon.robust.uncertainty.loss.problem import LossProblem
 
 METHODS = ("auto", "closed-form", "convex", "gain-margin", "evolution", "annealing")
 
@@ -40,6 +47,10 @@ class Designer:
     switching
         Whether the graph may change at every step. The design is then plain consensus, since no protocol has a
         common quadratic Lyapunov function that proves a better rate.
+    loss, loss_model, max_weight
+        As in `certify`. The design then minimises the proven mean-square rate.
+    delay
+        The age, in steps, of what an agent hears. The design then waits, and updates once in `delay` + 1 steps.
     digits, float32, fixed_point
         Hold α and θ1…θM in so many significant digits, in float32, or with so many fractional bits.
     tol
@@ -60,6 +71,10 @@ class Designer:
         weight_error: float = 0.0,
         link_failures: int = 0,
         switching: bool = False,
+        loss: float | None = None,
+        loss_model: str | None = None,
+        max_weight: float | None = None,
+        delay: int = 0,
         digits: int | None = None,
         float32: bool = False,
         fixed_point: int | None = None,
@@ -70,7 +85,8 @@ class Designer:
         self._tol = tolerance(tol)
         self._numbers = number_format(digits, float32, fixed_point)
         self._seed = int(checked_rng(rng).integers(2**63))
-        self._target = as_target(target, Uncertainty(weight_error, link_failures, switching), weight=weight, rng=rng)
+        uncertainty = Uncertainty(weight_error, link_failures, switching, loss, loss_model, max_weight, delay)
+        self._target = as_target(target, uncertainty, weight=weight, rng=rng)
         self.spectrum = self._target.spectrum
 
     def rootopt(self, *, method: str = "auto", time_limit: float | None = None) -> Design:
@@ -94,23 +110,45 @@ class Designer:
         spectrum, switching = target.spectrum, target.uncertainty.switching
         if switching and method not in ("auto", "closed-form"):
             raise MemconError("A design for switching has a closed form. Leave out --method.")
-        ladder = self._ladder(spectrum, 0 if switching else depths[-1], method, deadline)
-        held = _held(ladder, spectrum, self._numbers, deadline) if self._numbers else ladder
+        problem, delay = _loss_problem(target, method), target.uncertainty.delay
+        model = problem.model if problem else None
+        plain: Protocol | None
+        if problem:
+            ladder, held = self._lossy_ladders(problem, depths[-1], deadline)
+            plain = replace(ladder[0].protocol, period=delay + 1, loss_model=model)
+        else:
+            ladder = held = self._ladder(spectrum, 0 if switching else depths[-1], method, deadline)
+            plain = delayed_plain_protocol(spectrum, delay) if delay else None
+            if numbers := self._numbers:
+                held = _held(ladder, lambda rung: best_rounding(rung, spectrum, numbers, deadline), deadline)
         designs = []
         for depth in depths:
             rung = min(depth, len(ladder) - 1)
-            protocol = held[rung].protocol.padded(depth)
+            protocol = replace(held[rung].protocol.padded(depth), period=delay + 1, loss_model=model)
             certificate = certify(protocol, target, tol=self._tol)
             if self._numbers and ladder[rung].rate < 1 <= certificate.rate:
                 raise MemconError(
                     f"No protocol in {self._numbers.name} converges here. Allow more, or rescale the weights."
                 )
-            hurried = deadline.cut_short and depth < depths[-1]
-            bound = (
-                theorem_bound(spectrum, depth) if hurried else lower_bound(spectrum, depth, ladder[rung].rate, deadline)
-            )
-            designs.append(Design(certificate, bound, method, finished=not deadline.cut_short))
+            if problem or delay:
+                bound = imperfect_bound(target, problem, depth, certificate.rate)
+            elif deadline.cut_short and depth < depths[-1]:
+                bound = theorem_bound(spectrum, depth)
+            else:
+                bound = lower_bound(spectrum, depth, ladder[rung].rate, deadline)
+            designs.append(Design(certificate, bound, method, finished=not deadline.cut_short, _plain=plain))
         return designs
+
+    def _lossy_ladders(
+        self, problem: "LossProblem", memory: int, deadline: Deadline
+    ) -> tuple[list[Candidate], list[Candidate]]:
+        """A protocol for each depth: as it was found, and as the agents can hold it."""
+        from memcon.design.protocols.lossy import lossy_ladder, lossy_rounding
+
+        ladder = lossy_ladder(problem, memory, deadline)
+        if numbers := self._numbers:
+            return ladder, _held(ladder, lambda rung: lossy_rounding(rung, problem, numbers, deadline), deadline)
+        return ladder, ladder
 
     def _ladder(self, spectrum: Spectrum, memory: int, method: str, deadline: Deadline) -> list[Candidate]:
         """Protocols of growing depth; the last is the answer. Only `auto` has a rung for every depth."""
@@ -139,14 +177,26 @@ class Designer:
         return ladder
 
 
-def _held(ladder: list[Candidate], spectrum: Spectrum, numbers: NumberFormat, deadline: Deadline) -> list[Candidate]:
+def _loss_problem(target: Target, method: str) -> "LossProblem | None":
+    if not target.lossy:
+        return None
+    if method != "auto":
+        raise MemconError(
+            f"--method {method} cannot be combined with lost messages, which have their own search. Leave it out."
+        )
+    from memcon.robust.uncertainty.loss.problem import LossProblem
+
+    return LossProblem(target, target.uncertainty.loss_model or ONE_WAY)
+
+
+def _held(ladder: list[Candidate], rounding: Callable[[Candidate], Candidate], deadline: Deadline) -> list[Candidate]:
     """Each rung rounded, or the rung below if that rounds better."""
     held: list[Candidate] = []
     for depth, rung in enumerate(ladder):
         best = held[-1] if held else None
         try:
             if best is None or (rung is not ladder[depth - 1] and rung.rate < best.rate):
-                rounded = best_rounding(rung, spectrum, numbers, deadline)
+                rounded = rounding(rung)
                 best = rounded if best is None or rounded.rate < best.rate else best
         except KeyboardInterrupt:
             if best is None:

@@ -4,20 +4,22 @@ from __future__ import annotations
 
 import math
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+from memcon.design.conditions import saved_conditions
 from memcon.design.protocols.closed_form import one_tap_protocol, plain_protocol
-from memcon.models.formats.design_file import FORMAT, read_design_file, write_design_file
+from memcon.models.formats.design_file import file_format, read_design_file, write_design_file
 from memcon.models.protocol import Protocol
 from memcon.models.spectrum import Spectrum
 from memcon.models.support.errors import MemconError, warn
 from memcon.models.support.exact import rational, round_up, text_down, text_up
 from memcon.models.support.results import Result, finite_or_none
 from memcon.models.support.storage import FilePath
-from memcon.robust.certificate import Certificate, certify, rate_text
+from memcon.robust.certificate import Certificate, certify, is_ideal, loss_of, rate_text, target_of
 from memcon.robust.rates.exact import rate_bounds
+from memcon.robust.uncertainty.delay import per_step
 from memcon.robust.uncertainty.switching import slowest_sequence
 from memcon.robust.uncertainty.weight_error import with_weight_error
 
@@ -35,6 +37,7 @@ class Design(Result):
     method: str = "auto"
     finished: bool = True
     weights: tuple[tuple[str, str, float], ...] | None = None
+    _plain: Protocol | None = field(default=None, compare=False)
 
     @property
     def protocol(self) -> Protocol:
@@ -61,6 +64,10 @@ class Design(Result):
         return self.certificate.peak
 
     @property
+    def drift(self) -> float | None:
+        return self.certificate.drift
+
+    @property
     def optimality(self) -> str:
         """`optimal` (to 1e-9), `within x% of optimal`, or `best found` if over 10% of the steps might be saved."""
         # Near 1, a gap that is tiny in the rate can still be large in the steps.
@@ -74,31 +81,39 @@ class Design(Result):
 
     @cached_property
     def plain(self) -> Certificate:
-        """The certificate of the best protocol without memory, on the same spectrum."""
-        return certify(plain_protocol(self.spectrum.lo, self.spectrum.hi), self.spectrum, tol=self.certificate.tol)
+        """The certificate of the best protocol without memory, for the same spectrum, loss and delay."""
+        protocol = self._plain or replace(
+            self.protocol, alpha=plain_protocol(self.spectrum.lo, self.spectrum.hi).alpha, theta=(0.0,)
+        )
+        target = self.spectrum if is_ideal(self.certificate) else target_of(self.certificate)
+        return certify(protocol, target, tol=self.certificate.tol)
 
     @cached_property
     def fragility(self) -> tuple[float, float] | None:
         """The rates of this design and of the one-tap design under a 1% weight error, if it exploits gaps."""
         if self.protocol.trimmed().memory < 3 or len(self.spectrum.bands) == 1 or not self.spectrum.monotone:
             return None
-        widened = with_weight_error(self.spectrum, 0.01)
+        if loss_of(self.certificate):
+            return None
+        period, widened = self.protocol.period, with_weight_error(self.spectrum, 0.01)
         one_tap = one_tap_protocol(self.spectrum.lo, self.spectrum.hi)
-        return rate_bounds(self.protocol, widened).high, rate_bounds(one_tap, widened).high
+        deep, shallow = (
+            per_step(rate_bounds(each, widened).high, period, up=True) for each in (self.protocol, one_tap)
+        )
+        return deep, shallow
 
     @cached_property
     def switching_rate_low(self) -> float:
         """A proven lower bound on the rate if the graph changes at every step within the band."""
-        return slowest_sequence(self.protocol, self.spectrum)[0]
+        return slowest_sequence(self.protocol, self.spectrum)[0] if is_ideal(self.certificate) else 0.0
 
     @property
     def survives_switching(self) -> bool:
         """Whether `rate` is proven to hold even if the graph changes at every step."""
-        return self.protocol.trimmed().memory == 0 and self.spectrum.normal
+        return self.protocol.trimmed().memory == 0 and self.spectrum.normal and is_ideal(self.certificate)
 
     def to_dict(self) -> dict[str, Any]:
         fields = {
-            "format": FORMAT,
             **self.protocol.to_dict(),
             "rate": finite_or_none(self.rate),
             "lower_bound": self.lower_bound,
@@ -121,14 +136,17 @@ class Design(Result):
             fields["switching_rate"] = self.certificate.switching_rate
         if self.weights:
             fields["weights"] = [list(link) for link in self.weights]
-        return fields
+        if not is_ideal(self.certificate):
+            plain = {"plain_alpha": self.plain.protocol.alpha, "plain_period": self.plain.protocol.period}
+            fields |= plain | saved_conditions(self.certificate)
+        return {"format": file_format(fields)} | fields
 
     def save(self, path: FilePath) -> None:
         write_design_file(path, self.to_dict())
 
     @classmethod
     def load(cls, path: FilePath) -> Design:
-        """Open a design file, and check every claim in it on its bands, whose basis is taken on trust.
+        """Open a design file, and check every claim in it on its bands or links, which are taken on trust.
 
         A false rate is an error. Any other figure is computed again, with a `MemconWarning` if the file's is false.
         """
@@ -139,7 +157,7 @@ class Design(Result):
             raise MemconError(f"{os.fspath(path)!r} holds a protocol and no design. Open it with Protocol.load.")
         design, verdicts = check_claims(fields, fields.get("basis", "given"))
         failed = {key: verdict for key, verdict in verdicts.items() if verdict != HOLDS}
-        fatal = [key for key in failed if key in ("rate", "switching_rate", "weights")]
+        fatal = [key for key in failed if key in ("rate", "switching_rate", "weights", "spectrum")]
         if fatal := fatal + ["lower_bound"] * (fields.get("lower_bound", 0.0) > design.rate):
             raise MemconError(
                 f"Claims in {os.fspath(path)!r} do not hold for its numbers: {', '.join(fatal)}. Design it again."

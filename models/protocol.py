@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from decimal import Context, Decimal, localcontext
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from flint import fmpq, fmpq_poly
 
-from memcon.models.formats.design_file import read_design_file, write_design_file
+from memcon.models.formats.design_file import conditions, read_design_file, write_design_file
 from memcon.models.support.errors import LimitError, MemconError, finite_number, quoted, whole_number
 from memcon.models.support.exact import as_printed, full, nearest, rational, shortest_text
 from memcon.models.support.storage import FilePath
+from memcon.models.uncertainty import MAX_DELAY, checked_loss_model
 
 if TYPE_CHECKING:
     import control
@@ -26,12 +27,15 @@ def checked_memory(memory: Any) -> int:
     return whole_number(memory, "The memory depth", 0, MAX_MEMORY)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Protocol:
     """A gain α and memory weights θ = (θ0, …, θM) that sum to zero.
 
     The protocol is α and θ1…θM, exactly as the floats they are. θ0 is derived from them, so the average is kept
     however they were rounded; the θ0 passed in only has to agree to the rounding of its digits.
+
+    A protocol with a `period` *waits*: it takes one such step at the end of every so many, and the polynomials and
+    matrices below describe that one. `loss_model` is what its agents do about a lost message, unless a caller says.
 
     >>> Protocol(alpha=0.25, theta=(0.25, -0.25)).polynomial(9).tolist()
     [1.0, 1.0, 0.25]
@@ -39,6 +43,8 @@ class Protocol:
 
     alpha: float
     theta: tuple[float, ...] = (0.0,)
+    period: int = field(default=1, kw_only=True)
+    loss_model: str | None = field(default=None, kw_only=True, compare=False)
 
     def __post_init__(self) -> None:
         if isinstance(self.theta, str | bytes) or not isinstance(self.theta, Iterable):
@@ -50,6 +56,13 @@ class Protocol:
             _check_zero_sum(theta, list(map(shortest_text, given)))
         object.__setattr__(self, "alpha", finite_number(self.alpha, "α"))
         object.__setattr__(self, "theta", (_derived_theta0(theta[1:]), *theta[1:]))
+        object.__setattr__(self, "period", whole_number(self.period, "The period", 1, MAX_DELAY + 1))
+        checked_loss_model(self.loss_model)
+
+    def __repr__(self) -> str:
+        waiting = f", period={self.period}" if self.period > 1 else ""
+        losing = f", loss_model={self.loss_model!r}" if self.loss_model else ""
+        return f"Protocol(alpha={self.alpha!r}, theta={self.theta!r}{waiting}{losing})"
 
     @classmethod
     def from_taps(cls, alpha: float, taps: Iterable[float]) -> Protocol:
@@ -60,15 +73,16 @@ class Protocol:
     @classmethod
     def load(cls, path: FilePath) -> Protocol:
         """Read the protocol of a design file."""
-        fields = read_design_file(path)
-        return cls(fields["alpha"], fields["theta"])
+        return saved_protocol(read_design_file(path))
 
     def save(self, path: FilePath) -> None:
         """Write a design file that holds the protocol and makes no claim about it."""
         write_design_file(path, self.to_dict())
 
     def to_dict(self) -> dict[str, Any]:
-        return {"memory": self.memory, "alpha": self.alpha, "theta": list(self.theta)}
+        fields: dict[str, Any] = {"memory": self.memory, "alpha": self.alpha, "theta": list(self.theta)}
+        waiting = {"period": self.period} if self.period > 1 else {}
+        return fields | waiting | ({"loss_model": self.loss_model} if self.loss_model else {})
 
     @property
     def memory(self) -> int:
@@ -76,11 +90,14 @@ class Protocol:
 
     def padded(self, memory: int) -> Protocol:
         """The same protocol, written with at least `memory` taps."""
-        return Protocol(self.alpha, self.theta + (0.0,) * (checked_memory(memory) - self.memory))
+        return replace(self, theta=self.theta + (0.0,) * (checked_memory(memory) - self.memory))
 
     def trimmed(self) -> Protocol:
         """The same protocol without trailing zero taps."""
-        return Protocol.from_taps(self.alpha, np.trim_zeros(list(self.theta[1:]), "b"))
+        taps = list(self.theta[1:])
+        while taps and not taps[-1]:
+            taps.pop()
+        return self if len(taps) == self.memory else replace(self, theta=(_derived_theta0(taps), *taps))
 
     def memory_polynomial(self) -> np.ndarray:
         """h1(z) = z^M − θ0 z^(M−1) − (θ0+θ1) z^(M−2) − …, highest power first."""
@@ -139,6 +156,36 @@ class Protocol:
 
         eigenvalue = finite_number(eigenvalue, "The eigenvalue")
         return control.tf([self.alpha * eigenvalue] + [0.0] * self.memory, self.polynomial(eigenvalue), dt=True)
+
+
+@dataclass(frozen=True, repr=False)
+class Delayed(Protocol):
+    """A protocol as it acts when L·x is `age` steps old, so that h(z; λ) = z^age·(z−1) h1(z) + αλ z^M.
+
+    Its `memory` is how far back a step reaches, by the taps or by the delay.
+    """
+
+    age: int = 0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "theta", self.theta + (0.0,) * (self.age + 1 - len(self.theta)))
+
+    def trimmed(self) -> Protocol:
+        return self
+
+    def polynomial(self, eigenvalue: Any) -> np.ndarray:
+        coefficients = super().polynomial(np.zeros(np.shape(eigenvalue)))
+        coefficients[..., 1 + self.age] += self.alpha * np.asarray(eigenvalue, dtype=float)
+        return coefficients
+
+    def exact_polynomials(self, *, decimal: bool = False) -> tuple[fmpq_poly, fmpq_poly]:
+        base, slope = super().exact_polynomials(decimal=decimal)
+        return base, slope.right_shift(self.age)
+
+
+def saved_protocol(fields: dict[str, Any]) -> Protocol:
+    saved = conditions(fields)
+    return Protocol(fields["alpha"], fields["theta"], period=saved.get("period", 1), loss_model=saved.get("loss_model"))
 
 
 def companion_matrices(monic: np.ndarray) -> np.ndarray:

@@ -10,7 +10,9 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.linalg.blas import daxpy
 
+from memcon.models.agents import Agents
 from memcon.models.formats.values import in_node_order, labelled_values, read_values
+from memcon.models.networks.channels import Channels, channels_of
 from memcon.models.networks.leaders import consensus_weights
 from memcon.models.networks.network import Network
 from memcon.models.networks.options import ReadOptions
@@ -20,12 +22,16 @@ from memcon.models.schemes import Scheme, metropolis_weights, protocol_scheme
 from memcon.models.support.errors import LimitError, MemconError, expect, finite_number, tolerance, whole_number
 from memcon.models.support.foreign import as_list, is_instance
 from memcon.models.support.progress import progress
-from memcon.models.support.results import Result, checked_rng, one_thread
+from memcon.models.support.results import Result, checked_rng, finite_or_none, one_thread
+from memcon.models.uncertainty import ONE_WAY, Uncertainty
 
 DIVERGED = 1e15
 """An error this many times the first one has lost every digit of the average."""
 
 MAX_HISTORY = 500_000_000
+MAX_RUNS = 1_000_000
+MAX_HELD = 50_000_000
+"""The numbers that runs with single messages may hold at once."""
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -35,13 +41,21 @@ class Simulation(Result):
     Attributes
     ----------
     errors
-        ‖x(k) − x̄‖/‖x(0) − x̄‖ for k = 0…steps. Under noise the average itself wanders, and x̄ is that of step k.
+        ‖x(k) − x̄‖/‖x(0) − x̄‖ for k = 0…steps. Under noise the average itself wanders, and x̄ is that of step k. So it
+        is under `one-way` loss. With several runs it is their root mean square.
+    converged, diverged
+        Whether every run reached the tolerance, and whether any diverged.
     average
         The mean of the last state, one number for each column; on a directed network, the mean that it keeps.
     state
         The last state, in the shape of the values given and the order of `nodes`.
     history
-        Every state, if that was asked for.
+        Every state, if that was asked for. This, `state` and `average` are those of the first run.
+    run_errors, run_steps
+        Under loss or delay, or with several runs: a column of errors for each run, and the first step at which each
+        was within the tolerance, or None.
+    drift
+        Under loss: the root mean square, over the runs, of how far the agents' mean ended from where it began.
     """
 
     errors: np.ndarray
@@ -51,6 +65,9 @@ class Simulation(Result):
     state: np.ndarray
     nodes: Sequence[Hashable]
     history: np.ndarray | None = None
+    run_errors: np.ndarray | None = None
+    run_steps: tuple[int | None, ...] | None = None
+    drift: float | None = None
 
     @property
     def steps(self) -> int:
@@ -62,7 +79,9 @@ class Simulation(Result):
 
     def to_dict(self) -> dict[str, Any]:
         outcome = {"converged": self.converged, "diverged": self.diverged}
-        return {"steps": self.steps, "error": self.error, **outcome, "average": self.average.tolist()}
+        fields = {"steps": self.steps, "error": self.error, **outcome, "average": self.average.tolist()}
+        runs = {"runs": len(self.run_steps), "run_steps": list(self.run_steps)} if self.run_steps else {}
+        return fields | runs | ({} if self.drift is None else {"drift": self.drift})
 
     def headline(self) -> dict[str, str]:
         return {"steps": str(self.steps), "error": f"{self.error:.3g}", "converged": str(self.converged)}
@@ -76,6 +95,10 @@ def simulate(
     tol: float = 1e-6,
     max_steps: int | None = None,
     noise: float = 0.0,
+    loss: float | None = None,
+    loss_model: str | None = None,
+    delay: int = 0,
+    runs: int = 1,
     keep_history: bool = False,
     weight: str | None = "weight",
     nodelist: Sequence[Hashable] | None = None,
@@ -93,7 +116,11 @@ def simulate(
     max_steps
         1,000,000 by default. A run with noise never settles, so it takes all its steps: 1,000 by default.
     noise
-        The standard deviation of the noise that is added to every state at each step.
+        The standard deviation of the noise that is added to every state at each step, or each update if it waits.
+    loss, loss_model, delay
+        As in `certify`. Each message is dropped at random, by `loss` or by its link's measured delivery.
+    runs
+        How many runs to make, each with its own losses, noise and random values. They go on until the last is done.
 
     >>> simulate(Protocol(0.25, (0.25, -0.25)), "star:9", range(9)).average.round(12).tolist()
     [4.0]
@@ -107,6 +134,47 @@ def simulate(
     max_steps = whole_number(usual_steps if max_steps is None else max_steps, "The number of steps", 0, 10**9)
     networks = _networks(network, weight, nodelist)
     values = _initial_values(x0, networks[0], rng)
+    radio, runs = (
+        Uncertainty(loss=loss, loss_model=loss_model, delay=delay),
+        whole_number(runs, "The number of runs", 1, MAX_RUNS),
+    )
+    period, usual_model = (protocol.period, protocol.loss_model) if isinstance(protocol, Protocol) else (1, None)
+    lossy = bool(radio.loss) or (loss is None and any(each.loses_messages for each in networks))
+    if loss_model and loss is None and networks[0].delivery is None:
+        raise MemconError("--loss-model is about lost messages. Add --loss Q, or leave it out.")
+    if not (lossy or radio.delay or period > 1 or runs > 1):
+        return _ideal_run(scheme, networks, values, _Plan(tol, max_steps, noise, keep_history), rng)
+    if len(networks) > 1:
+        raise MemconError(
+            "Networks that take turns cannot be combined with loss, --delay, waiting or --runs yet. Give one network."
+        )
+    graph = networks[0].with_weights(metropolis_weights(networks[0])) if scheme.metropolis else networks[0]
+    channels = channels_of(graph, (loss_model or usual_model or ONE_WAY) if lossy else ONE_WAY, radio.loss)
+    age = radio.delay // period
+    if values.size * runs * (len(scheme.step(0)[0]) + age + 3 * len(channels) / len(values)) > MAX_HELD:
+        raise LimitError(f"These runs would hold more than {MAX_HELD:,} numbers at once. Lower --runs or --delay.")
+    starts = np.repeat(values.reshape(len(values), -1, 1), runs, axis=2)
+    if x0 is None:
+        starts[:, :, 1:] = rng.standard_normal((len(values), 1, runs - 1))
+    plan = _Plan(tol, max_steps, noise, keep_history, period, age)
+    return _message_runs(scheme, channels, starts, values.shape, plan, rng)
+
+
+@dataclass(frozen=True)
+class _Plan:
+    tol: float
+    max_steps: int
+    noise: float
+    keep_history: bool
+    period: int = 1
+    age: int = 0
+
+
+def _ideal_run(
+    scheme: Scheme, networks: list[Network], values: np.ndarray, plan: _Plan, rng: np.random.Generator
+) -> Simulation:
+    """Every message arrives at once, so a step is one product with L."""
+    tol, max_steps, noise, keep_history = plan.tol, plan.max_steps, plan.noise, plan.keep_history
     shares = consensus_weights(networks[0])
 
     # The mean passes through every step unchanged. Running on the deviations keeps a large offset from costing digits.
@@ -135,6 +203,64 @@ def simulate(
     kept = mean + unit * np.array(history) if keep_history else None
     return Simulation(
         np.array(errors), errors[-1] <= tol, diverged, np.atleast_1d(shares @ last), last, networks[0].nodes, kept
+    )
+
+
+def _message_runs(
+    scheme: Scheme,
+    channels: Channels,
+    starts: np.ndarray,
+    shape: tuple[int, ...],
+    plan: _Plan,
+    rng: np.random.Generator,
+) -> Simulation:
+    """`starts` has the shape (nodes, columns, runs), and `shape` is that of one run's values as they were given."""
+    shares, lossy = consensus_weights(channels.network), bool(channels.losses.any())
+    wanders = bool(plan.noise) or (lossy and channels.model == ONE_WAY)
+
+    def mean(values: np.ndarray) -> np.ndarray:
+        return np.tensordot(shares, values, 1)
+
+    def lengths(values: np.ndarray) -> np.ndarray:
+        return np.sqrt(np.einsum("ncr,ncr->r", values, values))
+
+    origin = mean(starts)
+    unit = max(float(np.abs(starts - origin).max()) if np.ptp(starts, axis=0).any() else 0.0, plan.noise)
+    agents = Agents(scheme, channels, (starts - origin) / unit if unit else np.zeros_like(starts), plan.age)
+    first, moved, last = lengths(agents.values), np.zeros_like(origin), agents.values
+    start = np.where(first > 0, first, math.sqrt(starts[..., 0].size))
+    errors, history, diverged = [first / start], [starts[..., 0]], False
+    reached = np.where(errors[0] <= plan.tol, 0, -1)
+    with one_thread(), np.errstate(all="ignore"):
+        while len(errors) * plan.period <= plan.max_steps and (plan.noise or (reached < 0).any()) and not diverged:
+            agents.update(agents.draw(rng), rng.normal(0, plan.noise / unit, starts.shape) if plan.noise else 0.0)
+            offset = mean(agents.values) * wanders
+            if wanders:
+                agents.shift(offset)
+            error = lengths(agents.values) / start
+            diverged = not error.max() < DIVERGED
+            if error.max() < 1e150:
+                last, moved = agents.values, moved + offset
+                reached[(reached < 0) & (error <= plan.tol)] = len(errors) * plan.period
+                errors.append(error)
+                history += [(origin + unit * (moved + last))[..., 0]] if plan.keep_history else []
+            if len(errors) * plan.period * (len(error) + plan.keep_history * starts[..., 0].size) > MAX_HELD:
+                raise LimitError(f"The runs' record has passed {MAX_HELD:,} numbers. Lower --max-steps or --runs.")
+            if len(errors) * last.size % 2**18 < last.size:
+                progress(f"step {(len(errors) - 1) * plan.period:,}: the largest error is {errors[-1].max():.2g}")
+    updates = np.arange((len(errors) - 1) * plan.period + 1) // plan.period
+    each, state = np.array(errors)[updates], (origin + unit * (moved + last))[..., 0].reshape(shape)
+    return Simulation(
+        np.sqrt(np.mean(each**2, axis=1)),
+        bool((errors[-1] <= plan.tol).all() if plan.noise else (reached >= 0).all()) and not diverged,
+        diverged,
+        np.atleast_1d(shares @ state),
+        state,
+        channels.network.nodes,
+        np.array(history).reshape(-1, *shape)[updates] if plan.keep_history else None,
+        each,
+        tuple(None if step < 0 else step for step in reached.tolist()),
+        finite_or_none(unit * math.sqrt(np.mean((moved + mean(last)) ** 2))) if lossy else None,
     )
 
 

@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass
 
-from memcon.models.support.errors import MemconError, counted, finite_number, whole_number
+from memcon.models.support.errors import MemconError, counted, finite_number, quoted, whole_number
+
+ONE_WAY, BOTH_WAYS, CATCH_UP = LOSS_MODELS = ("one-way", "both-ways", "catch-up")
+MAX_DELAY = 10_000
 
 
 @dataclass(frozen=True)
@@ -17,20 +20,38 @@ class Uncertainty:
         How many links may be down.
     switching
         Whether the graph may change at every step.
+    loss
+        Each message's chance of being lost. None leaves it to a network's measured links, if it has them.
+    loss_model
+        What an agent does about a lost message. None leaves it to the protocol, and then to `one-way`.
+    max_weight
+        The largest link weight of the networks that a bare spectrum stands for, under loss. None is 1.
+    delay
+        The age, in steps, of what an agent hears.
     """
 
     weight_error: float = 0.0
     link_failures: int = 0
     switching: bool = False
+    loss: float | None = None
+    loss_model: str | None = None
+    max_weight: float | None = None
+    delay: int = 0
 
     def __post_init__(self) -> None:
-        error = finite_number(self.weight_error, "The weight error")
-        if not 0 <= error < 1:
-            raise MemconError(f"The weight error is a share from 0 to below 1, not {error:g}. For 2%, write 0.02.")
-        failures = whole_number(self.link_failures, "The number of link failures", 0, 10**9)
-        object.__setattr__(self, "weight_error", error)
-        object.__setattr__(self, "link_failures", failures)
-        object.__setattr__(self, "switching", bool(self.switching))
+        checked = {
+            "weight_error": _share(self.weight_error, "The weight error"),
+            "link_failures": whole_number(self.link_failures, "The number of link failures", 0, 10**9),
+            "switching": bool(self.switching),
+            "loss": None if self.loss is None else _share(self.loss, "The loss"),
+            "loss_model": checked_loss_model(self.loss_model),
+            "max_weight": None if self.max_weight is None else finite_number(self.max_weight, "The largest weight"),
+            "delay": whole_number(self.delay, "The delay", 0, MAX_DELAY),
+        }
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+        if self.max_weight is not None and self.max_weight <= 0:
+            raise MemconError(f"The largest weight must be positive, not {self.max_weight:g}.")
 
     @property
     def widens(self) -> bool:
@@ -42,8 +63,29 @@ class Uncertainty:
         if self.link_failures:
             description += f", with up to {counted(self.link_failures, 'link')} down"
         if self.weight_error:
-            description += f", with every weight off by up to {100 * self.weight_error:g}%"
+            description += f", with every weight off by up to {percent(self.weight_error)}"
+        if self.loss:
+            description += f", losing {percent(self.loss)} of its messages"
+        if self.delay:
+            description += f", with a delay of {counted(self.delay, 'step')}"
         return description
+
+
+def checked_loss_model(model: str | None) -> str | None:
+    if model is not None and model not in LOSS_MODELS:
+        raise MemconError(f"There is no loss model {quoted(model)}. Choose one of {', '.join(LOSS_MODELS)}.")
+    return model
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.12g}%"
+
+
+def _share(value: float, name: str) -> float:
+    share = finite_number(value, name)
+    if not 0 <= share < 1:
+        raise MemconError(f"{name} is a share from 0 to below 1, not {share:g}. For 2%, write 0.02.")
+    return share + 0.0
 
 
 CERTAIN = Uncertainty()

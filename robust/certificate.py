@@ -3,20 +3,26 @@
 import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from memcon.models.protocol import Protocol
 from memcon.models.spectrum import Spectrum
-from memcon.models.support.errors import expect, finite_number, tolerance
+from memcon.models.support.errors import MemconError, expect, finite_number, tolerance
 from memcon.models.support.exact import rational, round_down, round_up, text_down, text_up
 from memcon.models.support.results import Result, finite_or_none
-from memcon.models.uncertainty import Uncertainty
+from memcon.models.uncertainty import ONE_WAY, Uncertainty
 from memcon.robust.rates.exact import attained_rate, rate_bounds
 from memcon.robust.rates.gain_range import range_around, stable_gains
 from memcon.robust.rates.noise import worst_mode_variance
-from memcon.robust.rates.transient import steps_and_peak
+from memcon.robust.rates.transient import error_envelope, steps_and_peak
 from memcon.robust.targets import Target, as_target
+from memcon.robust.uncertainty.delay import acting_protocol, per_step
 from memcon.robust.uncertainty.switching import Switching, switching_bounds
+
+if TYPE_CHECKING:
+    from memcon.robust.uncertainty.loss.problem import LossProof
 
 
 @dataclass(frozen=True, repr=False)
@@ -27,14 +33,18 @@ class Certificate(Result):
     ----------
     rate, rate_low
         Proven: the target's rate lies between these two floats. They are equal or neighbours for a given spectrum,
-        and further apart as far as a network's eigenvalues are only enclosed.
+        and further apart as far as a network's eigenvalues are only enclosed. Under loss it is the mean-square rate.
     worst_eigenvalue
-        Where on the spectrum `rate` is attained; None if the memory polynomial h1 alone attains it.
+        Where on the spectrum `rate` is attained; None if the memory polynomial h1 alone attains it, or under loss.
     steps, peak
         The first step from which the worst-case error stays within `tol`, and the largest that error gets. They are
-        computed in floating point and not proven. None if the protocol diverges or the network is directed.
+        computed in floating point and not proven. None if the protocol diverges or the network is directed. Under
+        loss they are about the root-mean-square error.
     switching
         Bounds for a graph that changes at every step, if they were asked for.
+    loss_model, loss_proof, drift
+        Under loss: the model, the proof that gave `rate` (`lyapunov`, `links` or `eigenvalues`), and the
+        root-mean-square miss of the average for independent starting values of unit variance.
     """
 
     protocol: Protocol
@@ -47,6 +57,20 @@ class Certificate(Result):
     peak: float | None
     switching: Switching | None = None
     _target: Target | None = field(default=None, compare=False)
+    delay: int = 0
+    _loss: "LossProof | None" = field(default=None, compare=False)
+
+    @property
+    def loss_model(self) -> str | None:
+        return self._loss.problem.model if self._loss else None
+
+    @property
+    def loss_proof(self) -> str | None:
+        return self._loss.route if self._loss else None
+
+    @property
+    def drift(self) -> float | None:
+        return self._loss.drift if self._loss else None
 
     @property
     def converges(self) -> bool:
@@ -67,7 +91,11 @@ class Certificate(Result):
 
     def proves(self, rate: float) -> bool:
         """Whether the rate is proven to be at most this, under switching too if that was asked for."""
-        return max(self.rate, self.switching_rate or 0.0) <= finite_number(rate, "The claimed rate")
+        rate = finite_number(rate, "The claimed rate")
+        if self._loss and self.rate_low <= rate < self.rate:
+            # `rate` stands a little above the least that can be proven, so the claim gets a proof of its own.
+            return self._loss.problem.holds(self.protocol, round_down(rational(rate) ** self.protocol.period))
+        return max(self.rate, self.switching_rate or 0.0) <= rate
 
     def refutes(self, rate: float) -> bool:
         """Whether the rate is proven to be above this."""
@@ -76,9 +104,9 @@ class Certificate(Result):
     @cached_property
     def gain_range(self) -> tuple[float, float] | None:
         """Proven: the protocol converges if each eigenvalue is multiplied by any factor strictly between these two."""
-        if not self.converges:
+        if not self.converges or self._loss:
             return None
-        stable = stable_gains(*self.protocol.trimmed().exact_polynomials())
+        stable = stable_gains(*acting(self).trimmed().exact_polynomials())
         least, greatest = 0.0, math.inf
         for lo, hi in self.spectrum.bands:
             low, high = range_around(stable, lo, hi) or (lo, hi)
@@ -89,13 +117,17 @@ class Certificate(Result):
     @cached_property
     def noise(self) -> float | None:
         """The steady variance of the worst mode under unit noise on the states. Computed, not proven."""
-        return worst_mode_variance(self.protocol, self.spectrum) if self.converges and self.spectrum.normal else None
+        known = self.converges and self.spectrum.normal and is_ideal(self)
+        return worst_mode_variance(self.protocol, self.spectrum) if known else None
 
     @cached_property
     def _printed_rate(self) -> float:
+        if self._loss:
+            return self.rate
         # At a double root, the gap between a float and its decimal moves the rate in the ninth digit.
         readings = [self.spectrum, replace(self.spectrum, basis="proven")] if self.basis == "given" else [self.spectrum]
-        return max(self.rate, *(rate_bounds(self.protocol, each, decimal=True).high for each in readings))
+        printed = max(rate_bounds(acting(self), each, decimal=True).high for each in readings)
+        return max(self.rate, per_step(printed, self.protocol.period, up=True))
 
     def to_dict(self) -> dict[str, Any]:
         fields = {
@@ -113,6 +145,10 @@ class Certificate(Result):
             fields["switching_rate"] = finite_or_none(self.switching.rate)
             fields["switching_rate_low"] = self.switching.rate_low
             fields["switching_sequence"] = list(self.switching.sequence)
+        if self._loss:
+            fields |= {"loss_model": self.loss_model, "loss_proof": self.loss_proof, "drift": self.drift}
+        if self.delay or self.protocol.period > 1:
+            fields |= {"delay": self.delay, "period": self.protocol.period}
         return fields
 
     def headline(self) -> dict[str, str]:
@@ -130,31 +166,90 @@ def certify(
     weight: str | None = "weight",
     weight_error: float = 0.0,
     link_failures: int = 0,
+    loss: float | None = None,
+    loss_model: str | None = None,
+    max_weight: float | None = None,
+    delay: int = 0,
     rng: Any = 0,
 ) -> Certificate:
     """Prove the rate of a protocol on a network, a `Spectrum`, a `GraphFamily`, or a list of them.
 
     The rate is the largest root modulus of h1(z) and of h(z; λ) over the spectrum, interiors of bands included
-    (Theorem 1). With `switching`, the graph may also change at every step.
+    (Theorem 1). With `switching`, the graph may also change at every step. With `loss`, or a network whose links were
+    measured, it is the mean-square rate under `loss_model`; with `delay`, all that is heard is so many steps old.
 
     >>> certificate = certify(Protocol(0.25, (0.25, -0.25)), Spectrum.interval(1, 9))
     >>> certificate.rate, certificate.steps, certificate.peak
     (0.5, 26, 1.25)
     """
     protocol, tol = checked_protocol(protocol), tolerance(tol)
-    resolved = as_target(target, Uncertainty(weight_error, link_failures, switching), weight=weight, rng=rng)
-    spectrum = resolved.spectrum
-    under_switching = switching_bounds(protocol, spectrum) if resolved.uncertainty.switching else None
-    bounds = rate_bounds(protocol, spectrum)
-    low = attained_rate(protocol, spectrum, bounds.worst_eigenvalue) if spectrum.witnesses else bounds.low
+    uncertainty = Uncertainty(weight_error, link_failures, switching, loss, loss_model, max_weight, delay)
+    resolved = as_target(target, uncertainty, weight=weight, rng=rng)
+    if resolved.uncertainty.switching and protocol.period > 1:
+        raise MemconError("--switching cannot be combined with a protocol that waits yet. Leave out one of the two.")
+    update = (_lossy if resolved.lossy else _lossless)(protocol, resolved, tol)
+    return replace(
+        update,
+        rate=per_step(update.rate, protocol.period, up=True),
+        rate_low=per_step(update.rate_low, protocol.period, up=False),
+        steps=update.steps and update.steps * protocol.period,
+        delay=resolved.uncertainty.delay,
+    )
+
+
+def _lossless(protocol: Protocol, target: Target, tol: float) -> Certificate:
+    """The certificate with updates counted in place of steps."""
+    spectrum, update = target.spectrum, acting_protocol(protocol, target.uncertainty.delay)
+    under_switching = switching_bounds(protocol, spectrum) if target.uncertainty.switching else None
+    bounds = rate_bounds(update, spectrum)
+    low = attained_rate(update, spectrum, bounds.worst_eigenvalue) if spectrum.witnesses else bounds.low
     steps, peak = (
-        steps_and_peak(protocol, spectrum, bounds.high, bounds.worst_eigenvalue, tol)
+        steps_and_peak(update, spectrum, bounds.high, bounds.worst_eigenvalue, tol)
         if bounds.high < 1 and spectrum.normal
         else (None, None)
     )
     return Certificate(
-        protocol, spectrum, bounds.high, low, bounds.worst_eigenvalue, tol, steps, peak, under_switching, resolved
+        protocol, spectrum, bounds.high, low, bounds.worst_eigenvalue, tol, steps, peak, under_switching, target
     )
+
+
+def _lossy(protocol: Protocol, target: Target, tol: float) -> Certificate:
+    from memcon.robust.uncertainty.loss.problem import LossProblem
+
+    if (delay := target.uncertainty.delay) >= protocol.period:
+        raise MemconError(
+            "Loss and --delay together are certified only for a protocol that waits for its messages. Add --period "
+            f"{delay + 1}, or design one with --delay {delay}."
+        )
+    model = target.uncertainty.loss_model or protocol.loss_model or ONE_WAY
+    protocol, proof = replace(protocol, loss_model=model), LossProblem(target, model).prove(protocol, tol)
+    steps = max((decay.steps(tol) for decay in proof.decays), default=None)
+    peak = max((decay.peak for decay in proof.decays), default=None)
+    return Certificate(protocol, target.spectrum, proof.high, proof.low, None, tol, steps, peak, None, target, 0, proof)
+
+
+def acting(certificate: Certificate) -> Protocol:
+    """What one update of the protocol does under the certificate's delay."""
+    return acting_protocol(certificate.protocol, certificate.delay)
+
+
+def is_ideal(certificate: Certificate) -> bool:
+    """Whether every message arrives at once, and every step is an update."""
+    return not (certificate._loss or certificate.delay or certificate.protocol.period > 1)
+
+
+def loss_of(certificate: Certificate) -> "LossProof | None":
+    return certificate._loss
+
+
+def worst_errors(certificate: Certificate, steps: int) -> np.ndarray:
+    """The worst-case error at steps 0…steps, computed and not proven. The certificate must have `steps`."""
+    period = certificate.protocol.period
+    if certificate._loss:
+        errors = np.max([decay.envelope(steps // period) for decay in certificate._loss.decays], axis=0)
+    else:
+        errors = error_envelope(acting(certificate), certificate.spectrum, steps // period)
+    return np.asarray(errors[np.arange(steps + 1) // period])
 
 
 def rate_text(certificate: Certificate, digits: int = 9) -> str:

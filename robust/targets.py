@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from memcon.models.spectrum import Spectrum
 from memcon.models.support.errors import MemconError, whole_number
-from memcon.models.support.exact import full, rational, round_down
+from memcon.models.support.exact import as_printed, full, rational, round_down, round_up
 from memcon.models.support.foreign import as_list
 from memcon.models.uncertainty import CERTAIN, Uncertainty
 from memcon.robust.uncertainty.weight_error import with_weight_error
@@ -55,7 +55,8 @@ class Target:
     """A spectrum, with where it came from.
 
     `uncertain` says that it stands for more than one network. `network` and `eigenvalues` are set when it came from
-    one network, before any uncertainty was added.
+    one network, before any uncertainty was added. `members` has a target of that kind for each source; `nodes` and
+    `heaviest` are a member's size and largest weight, where they are known.
     """
 
     spectrum: Spectrum
@@ -65,10 +66,38 @@ class Target:
     network: "Network | None" = None
     eigenvalues: "Eigenvalues | None" = None
     caveats: tuple[str, ...] = ()
+    members: tuple["Target", ...] = ()
+    nodes: int | None = None
+    heaviest: float | None = None
+    whole_band: bool = False
 
     def hull(self) -> "Target":
         """The same target, to be covered on the whole band between its ends."""
-        return replace(self, spectrum=self.spectrum.hull())
+        return replace(self, spectrum=self.spectrum.hull(), whole_band=True)
+
+    @property
+    def measured(self) -> bool:
+        """Whether measured losses are in force."""
+        networks = (member.network for member in self.members)
+        return self.uncertainty.loss is None and any(each is not None and each.loses_messages for each in networks)
+
+    @property
+    def lossy(self) -> bool:
+        return bool(self.uncertainty.loss) or self.measured
+
+
+def heaviest_weight(target: Target) -> float:
+    """The largest weight that any of the target's networks can have."""
+
+    def usual(member: Target) -> float:
+        # Bands that the user gave are for unit weights. Those taken from a network say no more than λN ≥ 2w.
+        return 1.0 if member.spectrum.basis == "given" else member.spectrum.hi / 2
+
+    uncertainty = target.uncertainty
+    weight = max(member.heaviest or uncertainty.max_weight or usual(member) for member in target.members or (target,))
+    if error := uncertainty.weight_error:
+        return round_up(max((1 + read(error)) * read(weight) for read in (rational, as_printed)))
+    return weight
 
 
 def spectrum_of(
@@ -100,7 +129,7 @@ def as_target(
     parts = [_part(source, uncertainty, weight, rng) for source in sources]
     spectrum = parts[0].spectrum.union(*(part.spectrum for part in parts[1:]))
     only = parts[0] if len(parts) == 1 else None
-    return Target(
+    resolved = Target(
         with_weight_error(spectrum, uncertainty.weight_error) if uncertainty.weight_error else spectrum,
         uncertainty.qualify(" or ".join(part.description for part in parts)),
         uncertain=only is None or only.uncertain or uncertainty.widens,
@@ -108,7 +137,27 @@ def as_target(
         network=only.network if only else None,
         eigenvalues=only.eigenvalues if only else None,
         caveats=tuple(dict.fromkeys(caveat for part in parts for caveat in part.caveats)),
+        members=tuple(parts),
     )
+    _check_combination(resolved)
+    return (
+        replace(resolved, description=f"{resolved.description}, with its measured losses")
+        if resolved.measured
+        else resolved
+    )
+
+
+def _check_combination(target: Target) -> None:
+    uncertainty = target.uncertainty
+    if uncertainty.switching and (target.lossy or uncertainty.delay):
+        other = "--delay" if uncertainty.delay else "lost messages"
+        raise MemconError(f"--switching cannot be combined with {other} yet. Leave out one of the two.")
+    surveyed = any(member.network and member.network.delivery is not None for member in target.members)
+    for flag, value in (("--loss-model", uncertainty.loss_model), ("--max-weight", uncertainty.max_weight)):
+        if value is not None and uncertainty.loss is None and not surveyed:
+            raise MemconError(f"{flag} is about lost messages. Add --loss Q, or leave it out.")
+    if uncertainty.max_weight is not None and all(member.heaviest for member in target.members):
+        raise MemconError("--max-weight has no effect on a network, whose own weights count. Leave it out.")
 
 
 def _looks_like_bands(source: Any) -> bool:
@@ -126,7 +175,8 @@ def _part(source: Any, uncertainty: Uncertainty, weight: str | None, rng: Any) -
     link_failures = uncertainty.link_failures
     if isinstance(source, GraphFamily):
         caveat = "The guarantee holds as long as the failures leave the network connected."
-        return Target(source.spectrum(link_failures), str(source), True, caveats=(caveat,) if link_failures else ())
+        caveats: tuple[str, ...] = (caveat,) if link_failures else ()
+        return Target(source.spectrum(link_failures), str(source), True, caveats=caveats, heaviest=1.0)
     if isinstance(source, Spectrum):
         if link_failures:
             raise MemconError("Link failures need a network, since eigenvalues do not say what a link does. Give one.")
@@ -143,7 +193,8 @@ def _part(source: Any, uncertainty: Uncertainty, weight: str | None, rng: Any) -
     spectrum, caveats = eigenvalues.spectrum, eigenvalues.caveats
     if link_failures:
         spectrum, caveats = spectrum_with_failures(network, eigenvalues, link_failures)
-    return Target(spectrum, network.name, False, network=network, eigenvalues=eigenvalues, caveats=caveats)
+    known = Target(spectrum, network.name, False, network=network, eigenvalues=eigenvalues, caveats=caveats)
+    return replace(known, nodes=network.node_count, heaviest=float(abs(network.adjacency.data).max()))
 
 
 def _described(spectrum: Spectrum) -> str:

@@ -24,13 +24,13 @@ from memcon.cli.typed import command
 from memcon.design.result import Design
 from memcon.models.support.errors import MemconError, counted
 from memcon.models.support.exact import full
-from memcon.robust.certificate import rate_text
+from memcon.robust.certificate import rate_text, target_of
 from memcon.robust.targets import Target
 from memcon.statements.design import design_advice, design_title, sweep_rows
 from memcon.statements.network import baseline_rows, bound_sentence
 from memcon.statements.protocol import parameter_flags, update_rule
 from memcon.statements.rate import figures
-from memcon.statements.sections import sections
+from memcon.statements.sections import radio_notes, sections
 
 if TYPE_CHECKING:
     from memcon.design.weights.optimal import Weights
@@ -83,7 +83,7 @@ def design(
         rows = [{"memory": each.protocol.memory} | {key: getattr(each, key) for key in keys} for each in designs]
         if not is_stdout(file):  # the file is this same object
             say_json(result.to_dict() | ({"sweep": rows} if sweep else {}))
-        for remark in (*resolved.caveats, *design_advice(result, resolved)):
+        for remark in (*resolved.caveats, *radio_notes(result, resolved), *design_advice(result, resolved)):
             note(remark)
     else:
         _say_design(result, resolved)
@@ -111,7 +111,7 @@ def report(
     check_json_has_stdout(as_json, file)
     resolved = target.resolve(target.sources(reading), reading.seed)
     result = choices.designs(resolved, reading.seed)[-1]
-    memcon.write_report(result, resolved, file, rng=reading.seed)
+    memcon.write_report(result, target_of(result.certificate) if resolved.lossy else resolved, file, rng=reading.seed)
     if as_json:
         say_json(result.to_dict())
     else:

@@ -1,7 +1,8 @@
 """`memcon simulate` and `memcon compare`."""
 
 import sys
-from typing import Annotated, Any
+from statistics import median
+from typing import TYPE_CHECKING, Annotated, Any
 
 from click import argument, option
 
@@ -9,12 +10,20 @@ import memcon
 from memcon.cli.flags.common import Memory, OneNetwork, Tol
 from memcon.cli.flags.output import OutputFlags
 from memcon.cli.flags.reading import ReadingFlags
+from memcon.cli.flags.uncertainty import Delay, Loss, LossModel, note_unapplied
 from memcon.cli.terminal import note, say, say_json, say_table, say_wrapped
 from memcon.cli.typed import command
-from memcon.models.support.errors import MemconError, counted
+from memcon.models.formats.design_file import read_design_file
+from memcon.models.protocol import saved_protocol
+from memcon.models.support.errors import MemconError, counted, whole_number
+from memcon.models.uncertainty import ONE_WAY, Uncertainty, percent
+from memcon.robust.targets import as_target
 from memcon.statements.comparison import comparison_remarks, comparison_rows
 from memcon.statements.network import weighted_mean
 from memcon.statements.protocol import parameter_flags
+
+if TYPE_CHECKING:
+    from memcon.models.simulation import Simulation
 
 
 @command
@@ -38,47 +47,78 @@ def simulate(
     max_steps: Annotated[
         int | None, option("--max-steps", type=int, help="When to stop.  [default: 1,000,000; 1,000 with noise]")
     ],
+    loss: Loss,
+    loss_model: LossModel,
+    delay: Delay,
+    runs: Annotated[
+        int,
+        option("--runs", type=int, default=1, metavar="N", help="Runs, each with its own losses and random values."),
+    ],
     tol: Tol,
     output: OutputFlags,
     reading: ReadingFlags,
 ) -> None:
     """Run a protocol on a network. Several networks take turns, one step each.
 
-    Exit 1 if the run diverges or, without noise, does not reach the tolerance.
+    Exit 1 if a run diverges or, without noise, does not reach the tolerance.
     """
     from memcon.models.formats.values import read_values
+    from memcon.models.simulation import MAX_RUNS
 
     output.check([*sources, file, values])
     if file and memory is not None:
         raise MemconError("--memory has no effect with --protocol, whose file sets the depth. Leave it out.")
+    radio = Uncertainty(loss=loss, loss_model=loss_model, delay=delay)
+    whole_number(runs, "The number of runs", 1, MAX_RUNS)
     networks, for_values = reading.networks(sources, for_values=values is not None)
     fixed = len(networks) == 1
     x0 = read_values(values, networks[0], for_values) if values else None
     if file:
-        protocol = memcon.Protocol.load(file)
+        saved = read_design_file(file)
+        protocol = saved_protocol(saved)
+        note_unapplied(saved, radio, networks[0].loses_messages)
     else:
-        protocol = (
-            memcon.Designer(networks, 1 if memory is None else memory, switching=not fixed, rng=reading.seed)
-            .rootopt()
-            .protocol
-        )
+        # For networks that take turns, the run itself refuses loss and delay, in its own words.
+        target = as_target(networks, radio if fixed else Uncertainty(switching=True, loss=0), rng=reading.seed)
+        protocol = memcon.Designer(target, 1 if memory is None else memory, rng=reading.seed).rootopt().protocol
         note(f"Designed {parameter_flags(protocol)}" + ("" if fixed else ", which is safe under switching"))
-    run = memcon.simulate(protocol, networks, x0, rng=reading.seed, tol=tol, max_steps=max_steps, noise=noise)
+    run = memcon.simulate(
+        protocol,
+        networks,
+        x0,
+        rng=reading.seed,
+        tol=tol,
+        max_steps=max_steps,
+        noise=noise,
+        loss=loss,
+        loss_model=loss_model,
+        delay=delay,
+        runs=runs,
+    )
 
     def draw(ax: Any) -> None:
-        covered = fixed and not noise and not networks[0].directed
-        memcon.plots.errors(run, memcon.certify(protocol, networks[0], tol=tol) if covered else None, ax=ax)
+        certificate = None
+        if fixed and not noise and not networks[0].directed:
+            try:
+                certificate = memcon.certify(protocol, as_target(networks[0], radio), tol=tol)
+            except MemconError as error:
+                note(f"The plot has no certified curve. {error}")
+        memcon.plots.errors(run, certificate, ax=ax)
 
     output.draw(draw)
     if output.as_json:
         say_json(run.to_dict())
+    elif runs > 1:
+        say_wrapped(_runs_sentence(run, tol))
     elif run.diverged:
         say(f"The run diverged: after {counted(run.steps, 'step')} the error is {run.error:.3g} times the first.")
     else:
         outcome = "Converged" if run.converged else "Under noise" if noise else "Not converged"
         say(f"{outcome}: after {counted(run.steps, 'step')} the error is {run.error:.3g} of the first.")
         kept = ", ".join(f"{value:.12g}" for value in run.average)
-        if networks[0].directed:
+        if run.drift is not None and (loss_model or protocol.loss_model or ONE_WAY) == ONE_WAY:
+            say_wrapped(f"The agents' mean: {kept}, which has drifted {run.drift:.3g} from where it began.")
+        elif networks[0].directed:
             say_wrapped(
                 f"The network is directed, so its agents head for {kept}. That is {weighted_mean(networks[0], 'not')}."
             )
@@ -87,17 +127,39 @@ def simulate(
     sys.exit(1 if run.diverged or not (run.converged or noise) else 0)
 
 
+def _runs_sentence(run: "Simulation", tol: float) -> str:
+    steps = run.run_steps or ()
+    done = [step for step in steps if step is not None]
+    sentence = f"{len(done):,} of {len(steps):,} runs reached {tol:g}"
+    if done:
+        sentence += f", in {min(done):,} to {counted(max(done), 'step')} with a median of {median(done):,.0f}"
+    ending = "One diverged, and after" if run.diverged else "After"
+    sentence += f". {ending} {counted(run.steps, 'step')} the root-mean-square error is {run.error:.3g} of the first."
+    if run.drift is not None and not run.diverged:
+        sentence += f" The agents' mean has drifted {run.drift:.3g} from where it began, as a root mean square."
+    return sentence
+
+
 @command
-def compare(source: OneNetwork, memory: Memory, tol: Tol, output: OutputFlags, reading: ReadingFlags) -> None:
+def compare(
+    source: OneNetwork,
+    memory: Memory,
+    loss: Loss,
+    loss_model: LossModel,
+    tol: Tol,
+    output: OutputFlags,
+    reading: ReadingFlags,
+) -> None:
     """Set the design beside rival schemes, by rate and by simulation."""
     output.check([source])
     network = reading.network(source)
-    comparison = memcon.compare(network, memory, tol=tol, rng=reading.seed)
+    comparison = memcon.compare(network, memory, tol=tol, loss=loss, loss_model=loss_model, rng=reading.seed)
     output.draw(lambda ax: memcon.plots.comparison(comparison, ax=ax))
     if output.as_json:
         say_json(comparison.to_dict())
         return
-    say(f"Consensus schemes on {network.name}")
+    losing = f", losing {percent(loss)} of its messages" if loss else ", with its measured losses"
+    say(f"Consensus schemes on {network.name}{losing if comparison.loss_model else ''}")
     say_table(comparison_rows(comparison))
     say("")
     for remark in comparison_remarks(comparison):

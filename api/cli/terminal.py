@@ -21,7 +21,7 @@ WIDTH = 100
 _QUIET_SECONDS = 2.0
 _STDOUT_TAKEN = "memcon.stdout_taken"
 _GREEK = {"α": "alpha", "θ": "theta", "λ": "lambda", "κ": "kappa", "γ": "gamma"}
-_SPELLED = _GREEK | {"−": "-", "–": "-", "·": "*", "∪": "U", "×": "x", "∞": "inf", "→": "->", "…": "..."}
+_SPELLED = _GREEK | {"−": "-", "–": "-", "·": "*", "∪": "U", "×": "x", "∞": "inf", "→": "->", "…": "...", "√": "sqrt "}
 
 
 def prepare_streams() -> None:

@@ -4,6 +4,7 @@ Colours are Okabe and Ito's, and no two lines differ by colour alone, for print 
 """
 
 from memcon.plots.graphs import eigenvalues, network
+from memcon.plots.losses import loss_curve
 from memcon.plots.roots import gain_locus, rate_curve, root_locus, stability_region
 from memcon.plots.runs import comparison, depth_sweep, errors
 
@@ -13,6 +14,7 @@ __all__ = [
     "eigenvalues",
     "errors",
     "gain_locus",
+    "loss_curve",
     "network",
     "rate_curve",
     "root_locus",

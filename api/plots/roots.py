@@ -34,7 +34,7 @@ def rate_curve(protocol: Protocol, target: Any, *, ax: Axes = None) -> Axes:
         points = bands[~wide].mean(axis=1)
         size = 6 if len(points) < 40 else 2.5
         ax.plot(points, root_radii(protocol.polynomial(points)), "o", color=BLACK, markersize=size, label="eigenvalues")
-    ax.axhline(rate, color=VERMILION, linestyle="--", zorder=1.5, label=f"certified rate {text_up(rate, 4)}")
+    ax.axhline(rate, color=VERMILION, linestyle="--", zorder=1.5, label=_rate_label(protocol, rate))
     ax.axhline(1, color=GREY, linestyle=":", label="limit of convergence")
     gap = max(abs(1 - rate), 1e-6)
     least = root_radii(protocol.polynomial(grid)).min()
@@ -62,7 +62,7 @@ def root_locus(protocol: Protocol, target: Any, *, ax: Axes = None) -> Axes:
         "--",
         color=VERMILION,
         linewidth=1.2,
-        label=f"certified rate {text_up(rate, 4)}",
+        label=_rate_label(protocol, rate),
     )
     ax.plot(_CIRCLE.real, _CIRCLE.imag, ":", color=GREY, label="unit circle")
     ax.set_aspect("equal", adjustable="datalim")
@@ -122,6 +122,10 @@ def gain_locus(plant: Any, controller: Any = None, gain: float = 1.0, *, ax: Axe
         plant.zeros().real, plant.zeros().imag, "o", color=BLACK, fillstyle="none", markersize=9, label="plant's zeros"
     )
     return legend_below(ax)
+
+
+def _rate_label(protocol: Protocol, rate: float) -> str:
+    return f"certified rate {text_up(rate, 4)}" + (f" for {protocol.period} steps" if protocol.period > 1 else "")
 
 
 def _spectrum_and_rate(protocol: Protocol, target: Any) -> tuple[Spectrum, float]:

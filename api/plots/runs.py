@@ -14,6 +14,7 @@ from memcon.plots.style import (
     GREEN,
     GREY,
     ORANGE,
+    PALE,
     PURPLE,
     SKY,
     VERMILION,
@@ -22,8 +23,7 @@ from memcon.plots.style import (
     legend_below,
     without_tex,
 )
-from memcon.robust.certificate import Certificate
-from memcon.robust.rates.transient import error_envelope
+from memcon.robust.certificate import Certificate, worst_errors
 
 _MOST_ENVELOPE_STEPS = 200_000
 _LOOKS = {
@@ -41,26 +41,24 @@ _LOOKS = {
 
 @without_tex
 def errors(simulation: Simulation | None, certificate: Certificate | None = None, *, ax: Axes = None) -> Axes:
-    """A run's error at each step, under the worst case over the certificate's spectrum. Either may be None."""
+    """A run's error at each step, or the spread of several, under the certificate's worst case. Either may be None."""
     expect(simulation, Simulation | None, "the result of simulate")
     expect(certificate, Certificate | None, "a certificate, such as design.certificate")
     ax = _error_axes(ax, "Error at each step")
     if certificate and certificate.steps is not None:
         steps = min(max(certificate.steps, simulation.steps if simulation else 0), _MOST_ENVELOPE_STEPS)
-        envelope = error_envelope(certificate.protocol, certificate.spectrum, steps)
-        ax.plot(
-            _floored(envelope, certificate.tol), "--", color=VERMILION, label="worst case on the certified spectrum"
-        )
+        label = "worst root mean square" if certificate.loss_model else "worst case on the certified spectrum"
+        ax.plot(_floored(worst_errors(certificate, steps), certificate.tol), "--", color=VERMILION, label=label)
         ax.axhline(certificate.tol, color=GREY, linestyle=":", label="tolerance")
     if simulation:
+        tol, label = certificate.tol if certificate else 1e-14, "this run"
+        if simulation.run_errors is not None and (runs := simulation.run_errors.shape[1]) > 1:
+            least, low, high, most = _floored(np.quantile(simulation.run_errors, (0, 0.1, 0.9, 1), axis=1), tol)
+            ax.fill_between(np.arange(len(least)), least, most, color=PALE, linewidth=0, label=f"all {runs:,} runs")
+            ax.fill_between(np.arange(len(least)), low, high, color=SKY, linewidth=0, label="the middle 80%")
+            label = "their root mean square"
         marker = "o" if simulation.steps < 60 else None
-        ax.plot(
-            _floored(simulation.errors, certificate.tol if certificate else 1e-14),
-            color=BLUE,
-            marker=marker,
-            markersize=3.5,
-            label="this run",
-        )
+        ax.plot(_floored(simulation.errors, tol), color=BLUE, marker=marker, markersize=3.5, label=label)
     return legend_below(ax, 3)
 
 
@@ -84,7 +82,11 @@ def comparison(comparison: Comparison, *, ax: Axes = None) -> Axes:
             markevery=(i * every // 8, every),
             label=f"{contender.name} ({contender.steps_text()})",
         )
-    ax.set(xlim=(0, shown), ylim=(comparison.tol / 3, None), xlabel="step (in brackets, the steps taken)")
+    ax.set(
+        xlim=(0, shown),
+        ylim=(comparison.tol / 3, 1e3 if comparison.loss_model else None),
+        xlabel="step (in brackets, the steps taken)",
+    )
     return legend_below(ax, 4 if shown < 1000 else 3)
 
 

@@ -30,6 +30,13 @@ def comparison_remarks(comparison: Comparison) -> list[str]:
         f"Steps are those that one simulation took to reach {comparison.tol:g} from the same random values. {proven} "
         "for the parameters in full, which `memcon design` prints; the others are formulas in floating point."
     ]
+    if comparison.loss_model:
+        remarks = [
+            f"Every scheme runs under {comparison.loss_model}, and all but '{ours[-1].name}' are tuned for a network "
+            f"without loss. Steps are those that one simulation took to reach {comparison.tol:g}, from the same random "
+            f"values and with the same messages lost. The rates are {'proven' if ours[-1].proven else 'probable'} "
+            "bounds on the mean-square rate, which memcon has for memory protocols only."
+        ]
     # The design that was asked for comes last, and every other scheme is its rival.
     design, rivals = ours[-1], [c for c in comparison.schemes if c is not ours[-1]]
     if quicker := [c.name for c in rivals if c.steps is not None and c.steps < (design.steps or float("inf"))]:

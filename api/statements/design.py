@@ -51,6 +51,8 @@ def _optimality(design: Design) -> str:
     if design.certificate.switching:
         label = "Optimal" if design.optimality == "optimal" else "Best found"
         return f"{label}. On a fixed graph no {who} has a rate below {text_down(design.lower_bound, 9)}."
+    if not design.lower_bound and design.rate and design.certificate.delay:
+        return "Best found. Waiting is proven best on a whole band, but no lower bound is known for this target."
     return f"{label}: no {who} has a rate below {text_down(design.lower_bound, 9)} {bands}."
 
 
@@ -67,7 +69,12 @@ def design_advice(design: Design, target: Target) -> list[str]:
             "Under switching no memory can be proven to help, so this is plain consensus padded with zeros. "
             "Its lower bound is that of a fixed graph, and may be far from what switching allows."
         )
-    elif asked > 2 and len(design.spectrum.bands) == 1 and design.optimality == "best found":
+    elif (
+        asked > 2
+        and len(design.spectrum.bands) == 1
+        and design.optimality == "best found"
+        and not design.protocol.loss_model
+    ):
         advice.append(
             "Only one band is known to hold the eigenvalues, and there one tap is best, so the others are zero. "
             "If you know of gaps, give them with --interval."

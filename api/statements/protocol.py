@@ -2,6 +2,16 @@
 
 from memcon.models.protocol import Protocol
 from memcon.models.support.exact import full
+from memcon.models.uncertainty import BOTH_WAYS, CATCH_UP, ONE_WAY
+
+_ON_LOSS = {
+    ONE_WAY: ["Under one-way, an agent leaves out of L·x(k) the neighbours that it did not hear."],
+    BOTH_WAYS: ["Under both-ways, both ends leave out of L·x(k) a link whose exchange failed."],
+    CATCH_UP: [
+        "Under catch-up, agent i sends its running total si = xi(0) + … + xi(k). In L·x(k) it uses,",
+        "for xj − xi, the change in sj − si since it last heard j, or 0 if it did not hear j now.",
+    ],
+}
 
 
 def update_rule(protocol: Protocol) -> list[str]:
@@ -11,10 +21,14 @@ def update_rule(protocol: Protocol) -> list[str]:
     terms = [term(-protocol.alpha, "L·x(k)")]
     terms += [term(tap, f"(x(k−{m}) − x(k))") for m, tap in enumerate(protocol.theta) if m and tap]
     one_line = "x(k+1) = x(k) " + " ".join(terms)
-    return (
-        [one_line] if len(one_line) <= 92 else [f"x(k+1) = x(k) {terms[0]}", *(" " * 14 + each for each in terms[1:])]
-    )
+    lines = [one_line] if len(one_line) <= 92 else [f"x(k+1) = x(k) {terms[0]}", *(" " * 14 + t for t in terms[1:])]
+    if protocol.period > 1:
+        lines.append(
+            f"k counts periods of {protocol.period} steps: send on a period's first step, and update on its last."
+        )
+    return lines + _ON_LOSS.get(protocol.loss_model or "", [])
 
 
 def parameter_flags(protocol: Protocol) -> str:
-    return f"--alpha {full(protocol.alpha)} --theta {','.join(map(full, protocol.theta))}"
+    waiting = f" --period {protocol.period}" if protocol.period > 1 else ""
+    return f"--alpha {full(protocol.alpha)} --theta {','.join(map(full, protocol.theta))}{waiting}"

@@ -3,17 +3,19 @@
 from memcon.models.protocol import Protocol
 from memcon.models.spectrum import Spectrum
 from memcon.models.support.exact import rational, round_down, text_down, text_up
-from memcon.robust.certificate import Certificate, rate_text
+from memcon.models.uncertainty import ONE_WAY
+from memcon.robust.certificate import Certificate, is_ideal, rate_text
 from memcon.robust.rates.exact import rate_bounds
 from memcon.robust.targets import Target
 from memcon.statements.network import weighted_mean
 from memcon.statements.protocol import parameter_flags
+from memcon.statements.radio import PROOFS, drift_text
 from memcon.statements.subject import GUARANTEED, NOT_GUARANTEED, Rows, Statements, Subject
 from memcon.statements.switching import fate
 
 
 def figures(columns: dict[str, Certificate]) -> Rows:
-    """Rate, steps, peak and noise, with a column for each certificate."""
+    """Rate, steps, peak, and noise or drift, with a column for each certificate."""
     certificates = list(columns.values())
     rows = [
         ["", *columns],
@@ -23,11 +25,14 @@ def figures(columns: dict[str, Certificate]) -> Rows:
         rows += [
             [
                 f"steps to {certificates[0].tol:g}",
-                *("never" if c.steps is None else f"{c.steps:,}" for c in certificates),
+                *(f"{c.steps:,}" if c.steps is not None else "never" if is_ideal(c) else "-" for c in certificates),
             ],
             ["peak error", *("-" if c.peak is None else text_up(c.peak, 5) for c in certificates)],
-            ["noise variance", *("-" if c.noise is None else f"{c.noise:.4g}" for c in certificates)],
         ]
+        if is_ideal(certificates[0]):
+            rows.append(["noise variance", *("-" if c.noise is None else f"{c.noise:.4g}" for c in certificates)])
+    if certificates[0].loss_model == ONE_WAY and certificates[0].drift is not None:
+        rows.append(["drift", *map(drift_text, certificates)])
     return rows
 
 
@@ -38,7 +43,9 @@ def proof_word(spectrum: Spectrum) -> str:
 def verdict(certificate: Certificate) -> str:
     where = certificate.worst_eigenvalue
     cause = "set by the memory polynomial alone" if where is None else f"worst at λ = {where:.7g}"
-    if certificate.spectrum.witnesses and certificate.rate > certificate.rate_low * (1 + 1e-6):
+    if certificate.loss_proof:
+        cause = f"by {PROOFS[certificate.loss_proof]}"
+    elif certificate.spectrum.witnesses and certificate.rate > certificate.rate_low * (1 + 1e-6):
         cause += " if the bands that cover the eigenvalues are all counted"
     if certificate.converges:
         outcome = "It converges" + (" on each fixed graph" if certificate.switching else "")
@@ -49,13 +56,14 @@ def verdict(certificate: Certificate) -> str:
     low, high = text_down(certificate.rate_low, 9), rate_text(certificate)
     size = f"exactly {low}" if low == high else f"between {low} and {high}"
     switching = f" Under switching {fate(certificate.switching)}." if certificate.switching else ""
-    return f"{outcome}: the rate is {size}, {cause}.{switching}"
+    kind = "mean-square rate" if certificate.loss_proof else "rate"
+    return f"{outcome}: the {kind} is {size}, {cause}.{switching}"
 
 
 def sign_advice(certificate: Certificate) -> list[str]:
     """Momentum is often written with the other sign."""
     protocol = certificate.protocol
-    if certificate.converges:
+    if certificate.converges or not is_ideal(certificate):
         return []
     taps = [-tap for tap in protocol.theta[1:]]
     for other in (Protocol.from_taps(protocol.alpha, taps), Protocol.from_taps(-protocol.alpha, protocol.theta[1:])):
@@ -68,8 +76,10 @@ def convergence(subject: Subject) -> Statements:
     certificate, target = subject.certificate, subject.target
     if certificate.converges:
         scope = "On every fixed network of this kind" if target.uncertain or not target.network else "On this network"
+        agree = "agree" if certificate.loss_model == ONE_WAY else f"agree on {_mean(target)}"
+        error = "root-mean-square error" if certificate.loss_model else "error"
         sentence = (
-            f"{scope}, the agents agree on {_mean(target)}, and in the long run the error shrinks by a factor of "
+            f"{scope}, the agents {agree}, and in the long run the {error} shrinks by a factor of "
             f"{rate_text(certificate)} or better at each step."
         )
         yield GUARANTEED, sentence
@@ -91,8 +101,15 @@ def room(subject: Subject) -> Statements:
 
 
 def transient(subject: Subject) -> Statements:
-    if subject.certificate.steps is not None:
-        yield NOT_GUARANTEED, "Steps, peak and noise are worst cases computed in floating point, not proofs."
+    if subject.certificate.steps is not None and subject.certificate.loss_model:
+        sentence = (
+            "Steps, peak and drift are root mean squares computed in floating point, not proofs. A single run can do "
+            "worse."
+        )
+        yield NOT_GUARANTEED, sentence
+    elif subject.certificate.steps is not None:
+        figures = "Steps, peak and noise" if is_ideal(subject.certificate) else "Steps and peak"
+        yield NOT_GUARANTEED, f"{figures} are worst cases computed in floating point, not proofs."
     elif not subject.certificate.spectrum.normal:
         sentence = (
             "On a directed network the error can grow for a long time before it falls, so no steps or peak are given; "

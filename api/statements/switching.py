@@ -2,6 +2,7 @@
 
 from memcon.design.result import Design
 from memcon.models.support.exact import text_down, text_up
+from memcon.robust.certificate import is_ideal
 from memcon.robust.uncertainty.switching import Switching
 from memcon.statements.subject import GUARANTEED, NOT_GUARANTEED, Statements, Subject
 
@@ -9,7 +10,7 @@ from memcon.statements.subject import GUARANTEED, NOT_GUARANTEED, Statements, Su
 def statements(subject: Subject) -> Statements:
     if switching := subject.certificate.switching:
         yield GUARANTEED if switching.rate < 1 else NOT_GUARANTEED, _bounds(switching)
-    elif (design := subject.design) and design.spectrum.normal:
+    elif (design := subject.design) and design.spectrum.normal and is_ideal(design.certificate):
         yield GUARANTEED if design.survives_switching else NOT_GUARANTEED, _outlook(design)
 
 

@@ -27,7 +27,7 @@ _DUST_PRICE = 1e-6
 
 @dataclass(frozen=True)
 class Candidate:
-    """A protocol with its certified rate."""
+    """A protocol with its rate: certified, or under loss estimated."""
 
     protocol: Protocol
     rate: float

@@ -1,6 +1,6 @@
 """From links as a file or a matrix lists them to a `Network`: loops, repeats and direction."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,6 +10,15 @@ from memcon.models.networks.network import Network, check_counts, is_symmetric
 from memcon.models.support.errors import LimitError, MemconError, counted, quoted
 
 LIGHTEST, HEAVIEST = 1e-100, 1e100
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """For each link as listed, the chance that its second node hears its first, and where it stands in the file."""
+
+    deliveries: np.ndarray
+    place: Callable[[int], str]
+    note: str
 
 
 @dataclass
@@ -31,6 +40,7 @@ class Links:
     notes: list[str] = field(default_factory=list)
     changes: list[str] = field(default_factory=list)
     heeded: set[str] = field(default_factory=set)
+    survey: Survey | None = None
 
     def reverse(self) -> None:
         self.tails, self.heads = self.heads, self.tails

@@ -43,6 +43,8 @@ class Network:
         What was merged, dropped or assumed in reading.
     dropped
         The ids and labels, as text, of the nodes that were left out with the smaller components.
+    delivery
+        If the links were measured, entry (u, v) is the chance that u hears a message from v.
     """
 
     adjacency: sp.csr_array
@@ -52,6 +54,7 @@ class Network:
     labels: Sequence[str] | None = None
     notes: tuple[str, ...] = ()
     dropped: frozenset[str] = frozenset()
+    delivery: sp.csr_array | None = None
 
     @property
     def node_count(self) -> int:
@@ -60,6 +63,10 @@ class Network:
     @property
     def link_count(self) -> int:
         return int(self.adjacency.nnz if self.directed else self.adjacency.nnz // 2)
+
+    @property
+    def loses_messages(self) -> bool:
+        return self.delivery is not None and bool((self.delivery.data < 1).any())
 
     def laplacian(self) -> sp.csr_array:
         return laplacian_of(self.adjacency)
@@ -113,7 +120,7 @@ class Network:
             raise MemconError(
                 f"The network is disconnected, so its agents cannot agree: it has {len(sizes):,} components, of sizes "
                 f"{listed}. Link them, or use --largest-component."
-                + "".join(f" It {note}." for note in self.notes if note.startswith("took"))
+                + "".join(f" It {note}." for note in self.notes if note.startswith(("took", "left out")))
             )
         kept = np.flatnonzero(component == sizes.argmax())
         left_out = np.flatnonzero(component != sizes.argmax()).tolist()
@@ -129,6 +136,7 @@ class Network:
             labels=[self.labels[i] for i in kept.tolist()] if self.labels else None,
             notes=(*self.notes, note),
             dropped=frozenset(str(names[i]) for names in (self.nodes, self.labels) if names for i in left_out),
+            delivery=None if self.delivery is None else self.delivery[kept][:, kept],
         )
 
     def to_networkx(self) -> nx.Graph:

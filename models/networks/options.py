@@ -29,6 +29,9 @@ class ReadOptions:
     matrix: str | None = None
     transpose: bool = False
     largest_component: bool = False
+    delivery: str | None = None
+    loss_column: str | None = None
+    min_delivery: float | None = None
 
     def __post_init__(self) -> None:
         choices = {"format": FORMATS, "matrix": MATRICES, "repeated": ("sum", "max"), "decimal": (".", ",")}
@@ -45,6 +48,31 @@ class ReadOptions:
             len(str(self.delimiter)) != 1 or self.delimiter in '"\n\r'
         ):
             raise MemconError(f"--delimiter is one character, or tab or space, not {quoted(self.delimiter)}.")
+        if self.delivery is not None and self.loss_column is not None:
+            raise MemconError("--delivery and --loss-column each name the measured column. Give one of the two.")
+        if self.surveyed is not None:
+            expect(self.surveyed, str, "the name of an attribute or a column with the measurements")
+        if self.min_delivery is not None and self.surveyed is None:
+            raise MemconError("--min-delivery chooses among measured links. Name their column with --delivery.")
+        least = 0 if self.min_delivery is None else self.min_delivery
+        if isinstance(least, str) or not 0 <= finite_number(least, "The least delivery") <= 1:
+            raise MemconError(f"--min-delivery is a share from 0 to 1, not {quoted(least)}. For 70%, write 0.7.")
+
+    @property
+    def surveyed(self) -> str | None:
+        """The name that was given for the measurements, of whichever kind."""
+        return self.loss_column if self.delivery is None else self.delivery
+
+    def survey_name(self, offered: Iterable[str]) -> str | None:
+        """Which of a file's link attributes holds the measurements."""
+        if self.surveyed is None:
+            return None
+        offered = list(offered)
+        alike = [name for name in offered if plain_name(name) == plain_name(self.surveyed)]
+        if self.surveyed in offered or len(alike) == 1:
+            return self.surveyed if self.surveyed in offered else alike[0]
+        listed = ", ".join(map(quoted, offered[:12])) or "none"
+        raise MemconError(f"No one attribute or column is called {quoted(self.surveyed)}. The links have: {listed}.")
 
     @property
     def names_weight(self) -> bool:
@@ -62,6 +90,8 @@ class ReadOptions:
         It is looked for even if weights are to be ignored, since a weight of 0 still means that there is no link.
         """
         offered = list(offered)
+        if self.surveyed is not None and not self.names_weight:
+            offered = [name for name in offered if plain_name(name) != plain_name(self.surveyed)]
         for wanted in (str(self.weight),) if self.names_weight else _USUAL_WEIGHTS:
             matches = [name for name in offered if name == wanted] or [
                 name for name in offered if plain_name(name) == plain_name(wanted)

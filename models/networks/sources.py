@@ -9,9 +9,10 @@ import numpy as np
 import scipy.sparse as sp
 
 from memcon.models.networks.generators import FAMILIES, generate, is_generator_name, usage
-from memcon.models.networks.links import Links, assemble
+from memcon.models.networks.links import Links, Survey, assemble
 from memcon.models.networks.network import Network
 from memcon.models.networks.options import ReadOptions
+from memcon.models.networks.survey import usable_links
 from memcon.models.support.errors import MemconError, quoted, warn
 from memcon.models.support.foreign import is_instance
 from memcon.models.support.storage import STANDARD_STREAM, file_name, read_bytes
@@ -43,6 +44,9 @@ def read_network(
     variable: str | None = None,
     matrix: str | None = None,
     transpose: bool = False,
+    delivery: str | None = None,
+    loss_column: str | None = None,
+    min_delivery: float | None = None,
     seed: int = 0,
 ) -> Network:
     """Read a network file or a Python object, or build a named network such as `"star:9"`.
@@ -68,6 +72,9 @@ def read_network(
         matrix,
         transpose,
         largest_component,
+        delivery,
+        loss_column,
+        min_delivery,
     )
     return _with_warnings(load_network(source, options, seed=seed))
 
@@ -85,6 +92,7 @@ def as_network(source: Any, *, weight: str | None = "weight", connected: bool = 
 def load_network(source: Any, options: ReadOptions, *, seed: int = 0, connected: bool = True) -> Loaded:
     if isinstance(source, str) and source != STANDARD_STREAM and not os.path.isfile(source):
         if is_generator_name(source):
+            _check_surveyed(None, options)
             network = generate(source, seed=seed).connected(keep_largest=options.largest_component)
             return Loaded(network, [], options.given())
         if not os.path.exists(source) and not {".", "/", "\\"} & set(source.partition(":")[0]):
@@ -109,16 +117,32 @@ def finished(links: Links, name: str, options: ReadOptions, connected: bool, *, 
     if options.transpose:
         links.reverse()
     links.notes += links.changes
+    _check_surveyed(links.survey, options)
+    heard = None
+    if links.survey:
+        (links, heard), counted = usable_links(links, links.survey, options), False
     network = assemble(
         links, name, directed=options.directed, repeated=options.repeated or ("sum" if counted else None)
     )
     if options.weight is None and not counted:
         network = replace(network.with_weights(np.ones(network.link_count)), notes=network.notes)
     heeded = links.heeded | {"directed", "repeated"}
+    if heard is not None:
+        notes = (*network.notes, *["swapped senders and receivers"] * options.transpose)
+        network, options = replace(network, delivery=heard, notes=notes), replace(options, transpose=False)
+        heeded |= {"delivery", "loss_column", "min_delivery"}
     if options.transpose and network.directed:
         network, heeded = replace(network, notes=(*network.notes, "reversed every arc")), heeded | {"transpose"}
     network = network.connected(keep_largest=options.largest_component) if connected else network
     return Loaded(network, links.changes, options.given() - heeded)
+
+
+def _check_surveyed(survey: Survey | None, options: ReadOptions) -> None:
+    if options.surveyed is not None and survey is None:
+        raise MemconError(
+            f"It has no column or link attribute {quoted(options.surveyed)}. Measured links come as rows of a sender, "
+            "a receiver and a share, or as a graph whose links have attributes. For one loss on all, use --loss."
+        )
 
 
 def _with_warnings(loaded: Loaded) -> Network:
@@ -130,10 +154,15 @@ def _with_warnings(loaded: Loaded) -> Network:
 
 
 def _object_network(source: Any, options: ReadOptions, connected: bool) -> Loaded:
+    if isinstance(source, Network) and source.delivery is not None:
+        # A graph made from it would lose the measurements.
+        network = as_network(source, weight=options.weight, connected=False)
+        network = network.connected(keep_largest=options.largest_component) if connected else network
+        return Loaded(network, [], options.given())
     if is_instance(source, "networkx", "Graph") or isinstance(source, Network):
         graph = source.to_networkx() if isinstance(source, Network) else source
         # networkx's own Laplacian adds up parallel edges, and counts them if there are no weights.
-        return finished(_graph_links(graph, options.weight), "the graph", options, connected, counted=True)
+        return finished(_graph_links(graph, options), "the graph", options, connected, counted=True)
     from memcon.models.formats.objects import array_links, frame_links, nested_links
 
     if sp.issparse(source) or isinstance(source, np.ndarray):
@@ -158,10 +187,14 @@ def reordered(network: Network, nodelist: Sequence[Hashable]) -> Network:
     if sorted(order) != list(range(network.node_count)):
         raise MemconError("The nodes differ from the network's. List each of its nodes exactly once.")
     labels = [network.labels[i] for i in order] if network.labels else None
-    return replace(network, adjacency=network.adjacency[order][:, order], nodes=list(nodelist), labels=labels)
+    adjacency, delivery = (
+        None if each is None else each[order][:, order] for each in (network.adjacency, network.delivery)
+    )
+    return replace(network, adjacency=adjacency, nodes=list(nodelist), labels=labels, delivery=delivery)
 
 
-def _graph_links(graph: Any, weight: str | None) -> Links:
+def _graph_links(graph: Any, options: ReadOptions) -> Links:
+    weight = None if options.weight == options.surveyed and not options.names_weight else options.weight
     row = {node: i for i, node in enumerate(graph)}
     edges = list(graph.edges(data=True))
     if weight not in (None, "weight") and edges and not any(weight in data for _, _, data in edges):
@@ -173,4 +206,10 @@ def _graph_links(graph: Any, weight: str | None) -> Links:
             f"The edge attribute {quoted(weight)} must be a number. Mend it, or use weight=None."
         ) from None
     tails, heads = (np.array([row[edge[end]] for edge in edges], dtype=int) for end in (0, 1))
-    return Links(list(graph), tails, heads, weights, graph.is_directed(), heeded={"weight"})
+    links = Links(list(graph), tails, heads, weights, graph.is_directed(), heeded={"weight"})
+    if options.surveyed and (name := options.survey_name({str(key): None for *_, data in edges for key in data})):
+        from memcon.models.formats.shares import parse_survey
+
+        cells = [str(data.get(name, "")) for *_, data in edges]
+        links.survey = parse_survey(name, cells, lambda i: f"The edge {quoted(edges[i][:2])}", options)
+    return links

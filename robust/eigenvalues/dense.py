@@ -6,12 +6,14 @@ bounded by the standard model |fl(x·y) − x·y| ≤ γk·|x|·|y|.
 """
 
 import math
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 from flint import fmpq_mat
 
+from memcon.models.networks.network import laplacian_of
 from memcon.models.support.errors import MemconError
 from memcon.models.support.exact import UNIT_ROUNDOFF, rational
 
@@ -35,8 +37,34 @@ def degree_errors(adjacency: sp.csr_array) -> np.ndarray:
     return np.asarray(gamma(np.maximum(np.diff(adjacency.indptr) - 1, 0)) * sizes)
 
 
+@dataclass(frozen=True, eq=False)
+class Eigenbasis:
+    """Computed eigenpairs of L. In Frobenius' norm, some orthogonal Q is within `skew` of the vectors, and
+    Q·diag(values)·Qᵀ is within `distance` of L."""
+
+    values: np.ndarray
+    vectors: np.ndarray
+    skew: float
+    distance: float
+
+
+def eigenbasis(adjacency: sp.csr_array) -> Eigenbasis:
+    """Q is the vectors' polar factor. LQ − QD differs from their residual by L(Q − X) − (Q − X)D."""
+    values, vectors, residual, skew = _eigenpairs(laplacian_of(adjacency))
+    sizes = 2 * abs(adjacency).sum(axis=1).max() + np.abs(values).max()
+    distance = residual + SAFETY * skew * sizes + 2 * np.linalg.norm(degree_errors(adjacency))
+    return Eigenbasis(values, vectors, SAFETY * skew, float(SAFETY * distance))
+
+
 def enclose_symmetric(matrix: sp.csr_array, error: float) -> np.ndarray:
     """Sorted rows [lo, hi], one around each eigenvalue of any symmetric matrix within `error` of this one in norm."""
+    values, _, residual, _ = _eigenpairs(matrix)
+    radius = SAFETY * (math.sqrt(2 / 0.98) * residual + error)
+    return np.column_stack([np.nextafter(values - radius, -np.inf), np.nextafter(values + radius, np.inf)])
+
+
+def _eigenpairs(matrix: sp.csr_array) -> tuple[np.ndarray, np.ndarray, float, float]:
+    """D and X, with bounds on ‖AX − XD‖ and ‖XᵀX − I‖ in Frobenius' norm."""
     size, dense = matrix.shape[0], matrix.toarray()
     values, vectors = np.linalg.eigh(dense)
     operator = dense if matrix.nnz > size * size / 20 else matrix
@@ -47,8 +75,7 @@ def enclose_symmetric(matrix: sp.csr_array, error: float) -> np.ndarray:
     if not skew < 0.01:
         raise MemconError("The eigenvectors from LAPACK are not orthogonal. Check the numpy installation.")
     underflow = 1e-150 * size
-    radius = SAFETY * (math.sqrt(2 / 0.98) * (np.linalg.norm(residual) + np.linalg.norm(rounding) + underflow) + error)
-    return np.column_stack([np.nextafter(values - radius, -np.inf), np.nextafter(values + radius, np.inf)])
+    return values, vectors, float(np.linalg.norm(residual) + np.linalg.norm(rounding) + underflow), float(skew)
 
 
 def sharpen_exact(enclosures: np.ndarray, adjacency: sp.csr_array) -> np.ndarray:

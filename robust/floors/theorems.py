@@ -20,5 +20,9 @@ def theorem_bound(spectrum: Spectrum, memory: int) -> float:
     if memory <= 2:
         known = [*(spectrum.witnesses or ()), *((end, end) for band in spectrum.solid_bands for end in band)]
         return closed_form_bound(min(hi for _, hi in known), max(lo for lo, _ in known), memory)
-    widest = max(spectrum.solid_bands, key=lambda band: band[1] / band[0], default=(1.0, 1.0))
-    return closed_form_bound(*widest, memory)
+    return any_depth_bound(spectrum)
+
+
+def any_depth_bound(spectrum: Spectrum) -> float:
+    """γ* of the widest band that is all there. By Chebyshev's bound it holds for gains that change by step, too."""
+    return closed_form_bound(*max(spectrum.solid_bands, key=lambda band: band[1] / band[0], default=(1.0, 1.0)), 1)

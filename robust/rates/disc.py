@@ -42,11 +42,12 @@ def crossing_polynomial(base: fmpq_poly, slope: fmpq_poly) -> fmpq_poly:
 
     A root crosses at 1, at −1, or with its conjugate, and then Jury's determinant Π(1 − zi·zj) vanishes. The
     determinant is zero for every k only if two roots always mirror each other in the circle. Then no k is strictly
-    stable; and for h(z; λ) it happens only at depth 1, where a pair on the circle can leave it only at ±1.
+    stable; and for h(z; λ) it happens only if k stands in the middle of a palindrome. In w = z + 1/z that is P(w) + k,
+    whose roots are all in [−2, 2] on one interval of k, so a caller that has tested a spectrum's ends needs no more.
     """
     degree = max(base.degree(), slope.degree())
     gains = range(degree)
-    determinant = _interpolate([_jury_determinant(base + gain * slope, degree) for gain in gains])
+    determinant = interpolate([_jury_determinant(base + gain * slope, degree) for gain in gains])
     factors = [fmpq_poly([base(z), slope(z)]) for z in (1, -1)] + [
         fmpq_poly([base[degree], slope[degree]]),
         determinant,
@@ -82,7 +83,7 @@ def _jury_determinant(p: fmpq_poly, degree: int) -> fmpq:
     return fmpq_mat(size, size, entries).det()
 
 
-def _interpolate(values: list[fmpq]) -> fmpq_poly:
+def interpolate(values: list[fmpq]) -> fmpq_poly:
     """The polynomial that takes these values at 0, 1, 2, …, by Newton's forward differences."""
     polynomial, binomial = fmpq_poly([0]), fmpq_poly([1])
     for k in range(len(values)):

@@ -29,11 +29,17 @@ class RateBounds:
 def rate_bounds(protocol: Protocol, spectrum: Spectrum, *, decimal: bool = False) -> RateBounds:
     """The largest root modulus of h1(z) and of h(z; λ) over every λ in the spectrum.
 
-    Take the rate at one eigenvalue, ask for an eigenvalue that is slower still, and repeat until there is none. With
-    `decimal`, the parameters, and bands that the user gave, are the decimals that they print as.
+    With `decimal`, the parameters, and bands that the user gave, are the decimals that they print as.
     """
     base, slope = protocol.trimmed().exact_polynomials(decimal=decimal)
-    exact = as_printed if decimal and spectrum.basis == "given" else rational
+    return family_bounds(base, slope, spectrum, as_printed if decimal and spectrum.basis == "given" else rational)
+
+
+def family_bounds(base: fmpq_poly, slope: fmpq_poly, spectrum: Spectrum, exact: Reading = rational) -> RateBounds:
+    """The same for base/(z − 1) and base + λ·slope.
+
+    Take the rate at one eigenvalue, ask for an eigenvalue that is slower still, and repeat until there is none.
+    """
     slower = [exact(spectrum.hi), exact(spectrum.lo)]
     low, high, worst = 0.0, -1.0, slower[0]
     while slower:
@@ -53,10 +59,13 @@ def rate_bounds(protocol: Protocol, spectrum: Spectrum, *, decimal: bool = False
 
 def attained_rate(protocol: Protocol, spectrum: Spectrum, worst_eigenvalue: float | None) -> float:
     """A lower bound on the rate of the target itself, whose eigenvalues the spectrum only covers."""
-    base, slope = protocol.trimmed().exact_polynomials()
+    return attained_radius(*protocol.trimmed().exact_polynomials(), spectrum, worst_eigenvalue)
+
+
+def attained_radius(base: fmpq_poly, slope: fmpq_poly, spectrum: Spectrum, worst_eigenvalue: float | None) -> float:
     bounds = [root_radius(base // fmpq_poly([-1, 1]))[0]]
     if spectrum.attained:
-        bounds.append(rate_bounds(protocol, Spectrum(spectrum.attained)).low)
+        bounds.append(family_bounds(base, slope, Spectrum(spectrum.attained)).low)
     witnesses, suspect = spectrum.witnesses or (), worst_eigenvalue or spectrum.lo
     nearest_worst = min(witnesses, key=lambda band: abs(band[0] - suspect) + abs(band[1] - suspect))
     for band in {witnesses[0], witnesses[-1], nearest_worst}:

@@ -62,13 +62,14 @@ def _plain_steps(rate: float, tol: float) -> int:
 
 def _errors(protocol: Protocol, eigenvalues: np.ndarray) -> Iterator[np.ndarray]:
     """|pk| at each eigenvalue, for k = 0, 1, …."""
-    present = -protocol.polynomial(eigenvalues)[:, 1]
+    present, *taps = np.ascontiguousarray(-protocol.polynomial(eigenvalues)[:, 1:].T)
+    used = [(age, tap) for age, tap in enumerate(taps, 1) if tap.any()]
     history = [np.ones(len(eigenvalues))] * (protocol.memory + 1)
     while True:
         yield np.abs(history[0])
         state = present * history[0]
-        for tap, past in zip(protocol.theta[1:], history[1:]):
-            state += tap * past
+        for age, tap in used:
+            state += tap * history[age]
         history = [state, *history[:-1]]
 
 

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
 from click import option
@@ -12,7 +12,7 @@ from memcon.cli.flags.common import AsJson
 from memcon.cli.terminal import give_up_stdout, note
 from memcon.models.support.errors import MemconError
 from memcon.models.support.storage import STANDARD_STREAM, check_writable, open_descriptor
-from memcon.robust.certificate import Certificate
+from memcon.robust.certificate import Certificate, acting
 
 _KINDS = {
     "a design as JSON": ("json", "Use `memcon design -o FILE.json`"),
@@ -47,7 +47,11 @@ class OutputFlags:
             note(f"Wrote {self.plot}.")
 
     def draw_certificate(self, certificate: Certificate) -> None:
-        protocol, spectrum = certificate.protocol, certificate.spectrum
+        if certificate.loss_model:
+            decay = [lambda ax: memcon.plots.errors(None, certificate, ax=ax)] * (certificate.steps is not None)
+            self.draw(lambda ax: memcon.plots.loss_curve(certificate, ax=ax), *decay)
+            return
+        protocol, spectrum = replace(acting(certificate), period=certificate.protocol.period), certificate.spectrum
         self.draw(
             lambda ax: memcon.plots.rate_curve(protocol, spectrum, ax=ax),
             lambda ax: memcon.plots.root_locus(protocol, spectrum, ax=ax),

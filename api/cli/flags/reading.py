@@ -59,6 +59,21 @@ class ReadingFlags:
     variable: Annotated[
         str | None, option("--variable", metavar="NAME", help="The variable, sheet or archive member to take.")
     ]
+    delivery: Annotated[
+        str | None,
+        option(
+            "--delivery", metavar="NAME", help="The column with the share of messages that each direction delivers."
+        ),
+    ]
+    loss_column: Annotated[
+        str | None, option("--loss-column", metavar="NAME", help="The column with the share that each one loses.")
+    ]
+    min_delivery: Annotated[
+        float | None,
+        option(
+            "--min-delivery", type=float, metavar="P", help="Use a link if both directions reach this.  [default: 0.5]"
+        ),
+    ]
     seed: Seed
 
     def networks(self, sources: Sequence[str], *, for_values: bool = False) -> tuple[list["Network"], ReadOptions]:
@@ -117,4 +132,7 @@ class ReadingFlags:
             matrix=self.matrix,
             transpose=self.transpose,
             largest_component=self.largest_component,
+            delivery=self.delivery,
+            loss_column=self.loss_column,
+            min_delivery=self.min_delivery,
         )

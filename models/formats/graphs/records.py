@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from memcon.models.formats.numbers import parse_weights
+from memcon.models.formats.shares import parse_survey
 from memcon.models.networks.links import Links
 from memcon.models.networks.options import ReadOptions
 from memcon.models.support.errors import MemconError, counted, quoted
@@ -66,6 +67,9 @@ class Records:
                 links.notes.append(f"gave weight 1 to {counted(missing, 'link')} without {quoted(name)}")
             cells = ["1" if value is None else str(value).strip() for value in values]
             links.weights = parse_weights(cells, lambda i: self.links[i].place, options)
+        if name := options.survey_name(offered):
+            cells = [_text(link.attributes.get(name, self.defaults.get(name))).strip() for link in self.links]
+            links.survey = parse_survey(name, cells, lambda i: self.links[i].place, options)
         links.heeded |= {"weight", "decimal"}
         return links
 

@@ -46,6 +46,7 @@ class Layout:
     tail: int = 0
     head: int = 1
     weight: int | None = None
+    survey: int | None = None
     direction: int | None = None
     arrow: int | None = None
     above: list[Row] = field(default_factory=list)
@@ -58,6 +59,8 @@ def find_layout(table: Table, options: ReadOptions) -> Layout:
     if named is None and options.columns and options.header is not False:
         wanted = {plain_name(str(each)) for each in options.columns if not str(each).isdigit()}
         named = next((i for i, row in enumerate(rows) if wanted and wanted <= set(map(plain_name, row))), None)
+    if named is None and options.surveyed and not options.surveyed.isdigit() and options.header is not False:
+        named = next((i for i, row in enumerate(rows) if plain_name(options.surveyed) in map(plain_name, row)), None)
     if named is not None:
         layout = Layout(named + 1, rows[named])
     else:
@@ -75,10 +78,14 @@ def find_layout(table: Table, options: ReadOptions) -> Layout:
         layout.names = ["", *layout.names]  # R numbers the rows, and leaves the corner out
         layout.notes.append("took the first column as row numbers")
     # Made-up headings such as V1, V2, V3 say nothing about their columns.
-    if layout.names and (series_prefix(layout.names) is None or options.names_weight or options.columns):
+    if layout.names and (
+        series_prefix(layout.names) is None or options.names_weight or options.columns or options.surveyed
+    ):
         _headed_columns(layout, body, options)
     else:
         _unheaded_columns(layout, body, options, table)
+    if layout.survey in (layout.tail, layout.head):
+        raise MemconError(f"The column {quoted(options.surveyed)} holds nodes. Name the column of measurements.")
     return layout
 
 
@@ -119,15 +126,21 @@ def _headed_columns(layout: Layout, rows: list[list[str]], options: ReadOptions)
     names = layout.names
     if weight := options.weight_name(names):
         layout.weight = names.index(weight)
+    if measured := options.survey_name(names):
+        layout.survey = names.index(measured)
     if options.columns:
         layout.tail, layout.head = (_column_number(each, names) for each in options.columns)
     else:
         layout.tail, layout.head = best_named_ends(names, rows, layout.notes) or _guess_ends(layout, rows)
+    if options.surveyed and not options.columns and plain_name(names[layout.tail]).startswith(("rx", "listener")):
+        layout.tail, layout.head = layout.head, layout.tail
+    if options.surveyed and layout.tail < len(names):
+        layout.notes.append(f"took the senders from {quoted(names[layout.tail])}")
     for i, name in enumerate(names[:100]):
         cells = [cell for cell in column(rows, i) if cell]
         if plain_name(name) == "type" and cells and {cell.lower() for cell in cells} <= {"directed", "undirected"}:
             layout.direction = i
-        unused = i not in (layout.tail, layout.head) and not _numbers_rows(name, cells)
+        unused = i not in (layout.tail, layout.head, layout.survey) and not _numbers_rows(name, cells)
         if unused and options.weight and layout.weight is None and cells and all(map(is_amount, cells)):
             if "0" in {cell.rstrip("0").rstrip(".") or "0" for cell in cells} and _lists_every_pair(layout, rows):
                 raise MemconError(
@@ -153,7 +166,9 @@ def _guess_ends(layout: Layout, rows: list[list[str]]) -> tuple[int, int]:
     """The first two columns that are neither weights nor row numbers, unless others hold nodes as well."""
     names = layout.names
     free = [
-        i for i, name in enumerate(names[:100]) if i != layout.weight and plain_name(name) not in ("weight", "value")
+        i
+        for i, name in enumerate(names[:100])
+        if i not in (layout.weight, layout.survey) and plain_name(name) not in ("weight", "value")
     ]
     if len(free) > 2:
         free = [i for i in free if not _numbers_rows(names[i], column(rows, i))]
@@ -191,9 +206,13 @@ def _unheaded_columns(layout: Layout, rows: list[list[str]], options: ReadOption
     else:
         layout.tail, layout.head = _unheaded_ends(layout, columns, settled)
     after = max(layout.tail, layout.head) + 1
+    if options.surveyed and not attributes:
+        layout.survey = _column_number(options.surveyed, [])
     if options.names_weight and not attributes:
         layout.weight = _column_number(str(options.weight), [])
-    elif after < len(columns) and (attributes or not options.columns or all(map(is_amount, columns[after]))):
+    elif layout.survey != after < len(columns) and (
+        attributes or not options.columns or all(map(is_amount, columns[after]))
+    ):
         layout.weight = after
         layout.notes += [f"took column {after + 1} as the weights"] * bool(options.columns and options.weight)
     nodes = {cell for i in (layout.tail, layout.head) for cell in column(rows, i)}
@@ -204,7 +223,7 @@ def _unheaded_columns(layout: Layout, rows: list[list[str]], options: ReadOption
             not (settled or options.columns)
             and cells
             and cells <= nodes
-            and (not numeric or (i != layout.weight and len(cells) > 2))
+            and (not numeric or (i not in (layout.weight, layout.survey) and len(cells) > 2))
         ):
             raise MemconError(
                 f"Column {i + 1} holds nodes too, so a row is not one link. If a row lists a node's neighbours, use "
@@ -226,7 +245,7 @@ def _unheaded_columns(layout: Layout, rows: list[list[str]], options: ReadOption
             "if a name holds spaces, put it in quotes; and if the last words are remarks, use --unweighted."
         )
     skipped = range(start if options.columns else after, len(columns))
-    if unused := [str(i + 1) for i in skipped if i not in (layout.tail, layout.head, layout.weight)]:
+    if unused := [str(i + 1) for i in skipped if i not in (layout.tail, layout.head, layout.weight, layout.survey)]:
         layout.notes.append(f"ignored column{'s' * (len(unused) > 1)} {', '.join(unused[:12])}")
 
 

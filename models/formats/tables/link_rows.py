@@ -2,13 +2,14 @@
 
 import re
 from array import array
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import chain
 
 import numpy as np
 
 from memcon.models.formats.numbers import is_number, parse_weights
+from memcon.models.formats.shares import parse_survey
 from memcon.models.formats.tables.cells import SPACE, Row, Table, series_prefix
 from memcon.models.formats.tables.link_columns import ARROWS, BACK_ARROWS, Layout, find_layout
 from memcon.models.formats.tables.margins import account_for, without_totals
@@ -29,6 +30,7 @@ def read_link_rows(table: Table, options: ReadOptions) -> Links:
     line, cells = table.head[layout.first]
     weighted = layout.weight is not None
     in_order = (layout.tail, layout.head, layout.weight or 2, len(cells)) == (0, 1, 2, 2 + weighted)
+    in_order = in_order and layout.survey is None
     links = (read_plain_integers(table, line, weighted) if in_order else None) or _read_rows(table, layout, options)
     links.notes[:0] = layout.notes
     account_for(layout.above, links, headed=bool(layout.names))
@@ -41,7 +43,7 @@ def read_link_rows(table: Table, options: ReadOptions) -> Links:
         used, ends = np.unique(np.r_[links.tails, links.heads + len(links.nodes)], return_inverse=True)
         links.tails, links.heads = np.split(ends, 2)
         links.nodes = [f"{'LR'[i // len(links.nodes)]}{links.nodes[i % len(links.nodes)]}" for i in used.tolist()]
-    if not (layout.names or options.names_weight):
+    if not (layout.names or options.names_weight or options.surveyed):
         refuse_edge_keys(links, options)
     if options.matrix or _has_laplacian_signs(links):
         entries = entry_links(links, replace(options, format=None))
@@ -85,6 +87,7 @@ def _read_rows(table: Table, layout: Layout, options: ReadOptions) -> Links:
     index: dict[str, int] = {}
     ends, lines, weights, arcs = array("i"), array("i"), [], []
     notes: list[str] = []
+    measured: list[str] = []
     needed, remarks = max(layout.tail, layout.head), set()
     width = len(layout.names) or len(table.head[layout.first][1])
     for line, cells in without_totals(_body(table, layout), notes):
@@ -100,6 +103,8 @@ def _read_rows(table: Table, layout: Layout, options: ReadOptions) -> Links:
         lines.append(line)
         if layout.weight is not None:
             weights.append(cells[layout.weight] if layout.weight < len(cells) else "")
+        if layout.survey is not None:
+            measured.append("".join(cells[layout.survey : layout.survey + 1]))
         if layout.direction is not None:
             arcs.append("".join(cells[layout.direction : layout.direction + 1]).lower() == "directed")
         if not len(lines) % 2**18:
@@ -117,8 +122,11 @@ def _read_rows(table: Table, layout: Layout, options: ReadOptions) -> Links:
     numbered = numbered if len(merged) == len(names) else np.array([merged[name] for name in names])[numbered]
     links = Links(list(merged), numbered[0::2], numbered[1::2], directed=np.array(arcs) if arcs else False, notes=notes)
     links.notes += near_twins(list(merged))
+    if layout.survey is not None:
+        name = layout.names[layout.survey] if layout.names else f"column {layout.survey + 1}"
+        links.survey = parse_survey(name, measured, lambda i: f"Line {lines[i]}", options)
     if not layout.names and any(cell.startswith("{") for cell in weights[:200]):
-        weights = _dictionary_weights(weights, links, options)
+        weights = _dictionary_weights(weights, lambda i: f"Line {lines[i]}", links, options)
     if weights:
         links.weights = parse_weights(weights, lambda i: f"Line {lines[i]}", options)
     return links
@@ -144,11 +152,14 @@ def _remarks(line: int, cells: list[str], width: int, table: Table, layout: Layo
     return {(line, cell) for cell in extra}
 
 
-def _dictionary_weights(cells: list[str], links: Links, options: ReadOptions) -> list[str]:
+def _dictionary_weights(cells: list[str], place: Callable[[int], str], links: Links, options: ReadOptions) -> list[str]:
     """The weights in networkx's `{'weight': 2}` cells, read by pattern and never evaluated."""
     usual = options.weight or "weight"
     found = [dict(_ATTRIBUTE.findall(cell)) if cell[:1] in "{" else {usual: cell} for cell in cells]
-    if not (name := options.weight_name(dict.fromkeys(chain.from_iterable(found)))):
+    offered = dict.fromkeys(chain.from_iterable(found))
+    if name := options.survey_name(offered):
+        links.survey = parse_survey(name, [each.get(name, "").strip("'\" ") for each in found], place, options)
+    if not (name := options.weight_name(offered)):
         return []
     if (missing := sum(name not in attributes for attributes in found)) and options.weight:
         links.notes.append(f"gave weight 1 to {counted(missing, 'link')} without {quoted(name)}")

@@ -33,7 +33,11 @@ def _links(table: Table, options: ReadOptions, prefer: Kind | None) -> Links:
     asked = options.format if options.format in TABLE_FORMATS else None
     if options.radius is not None or asked == "coordinates":
         return read_positions(table, options)
-    if asked == "edges" or options.columns or (not asked and (is_konect(table) or commented_header(table))):
+    if (
+        asked == "edges"
+        or options.columns
+        or (not asked and (options.surveyed or is_konect(table) or commented_header(table)))
+    ):
         return read_link_rows(table, options)
     heading = None if asked else header_row(table)
     named = heading is not None and series_prefix(table.head[heading][1]) is None

@@ -1,0 +1,78 @@
+"""A design's target, with its loss and delay, as keys of a design file and back again."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from memcon.models.formats.design_file import conditions
+from memcon.models.spectrum import Spectrum
+from memcon.models.support.errors import MemconError
+from memcon.models.uncertainty import CERTAIN, Uncertainty
+from memcon.robust.certificate import Certificate, loss_of
+from memcon.robust.targets import Target, as_target
+
+if TYPE_CHECKING:
+    from memcon.models.networks.network import Network
+
+
+def saved_conditions(certificate: Certificate) -> dict[str, Any]:
+    """All that the proof needs beyond the bands. Only the bound from eigenvalues can do without the links."""
+    waits = certificate.delay or certificate.protocol.period > 1
+    fields: dict[str, Any] = {"period": certificate.protocol.period, "delay": certificate.delay} if waits else {}
+    if not (proof := loss_of(certificate)):
+        return fields
+    problem = proof.problem
+    fields |= {"loss": problem.loss, "loss_model": problem.model, "loss_proof": proof.route, "drift": proof.drift}
+    if problem.exact and (proof.route != "eigenvalues" or len(problem.channels) > 1):
+        return fields | {"channels": [_rows(each.network, problem.loss is None) for each in problem.channels]}
+    size = {"nodes": problem.nodes} if problem.nodes else {}
+    return fields | {"loss": problem.common_loss, "max_weight": problem.heaviest} | size
+
+
+def saved_spectrum(fields: dict[str, Any], basis: Any) -> Spectrum:
+    return Spectrum(
+        fields["spectrum"], basis=basis, normal=fields.get("symmetric", True), monotone=fields.get("monotone", True)
+    )
+
+
+def saved_target(fields: dict[str, Any], basis: Any, changes: Uncertainty = CERTAIN) -> Target:
+    """What the file's rate is about. Whatever `changes` sets takes the place of the file's own value."""
+    saved, spectrum = conditions(fields), saved_spectrum(fields, basis)
+    loss = saved.get("loss") if changes.loss is None else changes.loss
+    uncertainty = replace(
+        changes,
+        loss=loss,
+        loss_model=changes.loss_model or saved.get("loss_model"),
+        delay=changes.delay or saved.get("delay", 0),
+    )
+    if "channels" in saved:
+        return as_target([_network(rows) for rows in saved["channels"]], uncertainty)
+    if loss and changes.max_weight is None:
+        # Bands that came from a network say nothing of its weights but that λN ≥ 2w.
+        unknown = None if fields.get("basis", "given") == "given" else spectrum.hi / 2
+        uncertainty = replace(uncertainty, max_weight=saved.get("max_weight", unknown))
+    target = as_target(spectrum, uncertainty)
+    return replace(target, members=(replace(target.members[0], nodes=saved.get("nodes")),))
+
+
+def _rows(network: "Network", measured: bool) -> list[list[Any]]:
+    names, arcs = [str(node) for node in network.nodes], network.adjacency.tocoo()
+    names = names if len(set(names)) == len(names) else [f"{name} ({row})" for row, name in enumerate(names)]
+    columns = [[names[v] for v in arcs.col.tolist()], [names[u] for u in arcs.row.tolist()], arcs.data.tolist()]
+    if measured:
+        columns.append([1.0] * arcs.nnz if network.delivery is None else network.delivery[arcs.row, arcs.col].tolist())
+    return [list(row) for row in zip(*columns)]
+
+
+def _network(rows: list[list[Any]]) -> "Network":
+    import scipy.sparse as sp
+
+    from memcon.models.networks.network import Network, is_symmetric
+
+    senders, receivers, *columns = zip(*rows)
+    if len(set(zip(senders, receivers))) < len(rows):
+        raise MemconError("The file's 'channels' list one direction of a link twice. Design it again.")
+    index = {name: row for row, name in enumerate(dict.fromkeys((*receivers, *senders)))}
+    places = ([index[name] for name in receivers], [index[name] for name in senders])
+    adjacency, *delivery = (sp.csr_array((each, places), shape=(len(index),) * 2, dtype=float) for each in columns)
+    name = f"the saved network of {len(index):,} nodes"
+    return Network(adjacency, list(index), not is_symmetric(adjacency), name, delivery=next(iter(delivery), None))
