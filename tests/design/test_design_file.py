@@ -1,9 +1,11 @@
 import json
 import os
 
+import numpy as np
 import pytest
 
 from memcon import Design, Designer, MemconError, MemconWarning, Protocol, Spectrum
+from memcon.models.formats.design_file import FORMAT
 
 from oracles import ROOT
 
@@ -14,13 +16,15 @@ SAMPLES = sorted((ROOT / "tests" / "data").glob("design-format-*.json"))
 def test_a_saved_sample_of_each_format_opens_whole(sample):
     saved, opened = json.loads(sample.read_text()), Design.load(sample).to_dict()
     for key, value in saved.items():
-        assert opened[key] == (pytest.approx(value) if key in ("peak", "noise", "plain_noise") else value)
+        if "channels" in saved and key in ("rate", "spectrum"):  # proven again from the links
+            assert np.array(opened[key]) == pytest.approx(np.array(value), rel=1e-7)
+        else:
+            assert opened[key] == (pytest.approx(value) if key in ("peak", "noise", "plain_noise", "drift") else value)
     assert list(Protocol.load(sample).theta) == saved["theta"]
 
 
-def test_the_current_format_has_a_sample():
-    current = Designer(Spectrum.interval(1, 9)).rootopt().to_dict()["format"]
-    assert current in {json.loads(sample.read_text())["format"] for sample in SAMPLES}
+def test_each_format_has_a_sample():
+    assert {json.loads(sample.read_text())["format"] for sample in SAMPLES} == set(range(1, FORMAT + 1))
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
