@@ -23,17 +23,25 @@ def figures(columns: dict[str, Certificate]) -> Rows:
     ]
     if certificates[0].steps is not None:
         rows += [
-            [
-                f"steps to {certificates[0].tol:g}",
-                *(f"{c.steps:,}" if c.steps is not None else "never" if is_ideal(c) else "-" for c in certificates),
-            ],
-            ["peak error", *("-" if c.peak is None else text_up(c.peak, 5) for c in certificates)],
+            [f"steps to {certificates[0].tol:g}", *map(_steps_text, certificates)],
+            ["peak error", *("-" if c.peak is None else _looseness(c) + text_up(c.peak, 5) for c in certificates)],
         ]
         if is_ideal(certificates[0]):
             rows.append(["noise variance", *("-" if c.noise is None else f"{c.noise:.4g}" for c in certificates)])
     if certificates[0].loss_model == ONE_WAY and certificates[0].drift is not None:
         rows.append(["drift", *map(drift_text, certificates)])
     return rows
+
+
+def _steps_text(certificate: Certificate) -> str:
+    if certificate.steps is None:
+        return "never" if is_ideal(certificate) else "-"
+    return f"{_looseness(certificate)}{certificate.steps:,}"
+
+
+def _looseness(certificate: Certificate) -> str:
+    """A small-gain bound can put steps and peak well above the truth."""
+    return "" if certificate.loss_proof in (None, "lyapunov") else "at most "
 
 
 def proof_word(spectrum: Spectrum) -> str:

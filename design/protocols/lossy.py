@@ -17,7 +17,10 @@ from memcon.robust.uncertainty.loss.problem import LossProblem
 _WORTHWHILE = 1e-3
 """The least share of the steps that more memory, or one more round of the search, must save."""
 
-_CHEAP = 0.02
+_STALLED = 5e-3
+"""Where estimates are costly, the search ends once several in a row have saved less than this share of the steps."""
+
+_CHEAP, _COSTLY = 0.02, 0.25
 _IDLE_DEPTHS = 2
 _WORK = {0: 3.0, 1: 32.0}
 _DEEPER_WORK = 12.0
@@ -29,22 +32,27 @@ class _Spent(Exception):
 
 
 class _Trials:
-    """Estimates rates until its work is spent, and remembers the best."""
+    """Estimates rates until its work is spent or it stalls, and remembers the best."""
 
     def __init__(self, problem: LossProblem, memory: int, work: float, deadline: Deadline) -> None:
         self.problem, self.memory, self.deadline = problem, memory, deadline
         self.left = int(min(max(work / problem.cost(memory), 8), 150 * (memory + 1)))
         self.accuracy = _accuracy(problem, memory)
+        self.patience = 5 * (memory + 1) if problem.cost(memory) > _COSTLY else self.left
         self.seen: dict[Protocol, float] = {}
 
     def rate(self, protocol: Protocol) -> float:
         if protocol not in self.seen:
-            if self.seen and (self.left <= 0 or self.deadline.passed()):
+            if self.seen and (self.left <= 0 or self._stalled() or self.deadline.passed()):
                 raise _Spent
             self.left -= 1
             self.seen[protocol] = self.problem.estimate(protocol, self.accuracy)
             progress(f"searching depth {self.memory} under loss; best rate so far {self.best.rate:.6f}")
         return self.seen[protocol]
+
+    def _stalled(self) -> bool:
+        earlier = min(list(self.seen.values())[: -self.patience], default=math.inf)
+        return earlier < 1 and not _saves(self.best.rate, earlier, _STALLED)
 
     @property
     def best(self) -> Candidate:

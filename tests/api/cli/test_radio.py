@@ -145,3 +145,9 @@ def test_the_plots_show_the_true_rates_and_the_spread(command):
     assert len(ax.collections) == 2 and (worst / 2 < mean).all() and (mean <= worst + 1e-12).all()
     command("certify star:9 --delay 1 --alpha 0.05 --plot delay.svg")
     assert "<svg" in Path("delay.svg").read_text(encoding="utf-8")
+
+
+def test_figures_from_a_bound_read_as_bounds(command):
+    bounded, exact = (command(f"certify {target} {CLOSED_FORM} --loss 0.1") for target in ("--interval 1 9", "star:9"))
+    figures = r"steps to 1e-06 at most \d+ peak error at most \d"
+    assert re.search(figures, said(bounded)) and re.search(r"steps to 1e-06 \d+ peak error \d", said(exact))
