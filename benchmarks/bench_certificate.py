@@ -10,17 +10,19 @@ import memcon
 from harness import MEMCON, check, finish, run, timed
 
 
-def design_time(lo: float, hi: float) -> float:
-    return timed(partial(run, *MEMCON, "design", "--interval", str(lo), str(hi)), repeats=5)[0]
+def design_time(lo: float, hi: float, repeats: int = 1) -> float:
+    return timed(partial(run, *MEMCON, "design", "--interval", str(lo), str(hi)), repeats)[0]
 
 
 def main() -> None:
     peer, _ = timed(partial(run, sys.executable, "-c", "import control"), repeats=5)
-    ours = design_time(1, 9)
+    ours = design_time(1, 9, repeats=5)
     print(f"design --interval 1 9: {ours:.2f} s; import control: {peer:.2f} s")
     check("design on a band, over import control", ours / peer, most=0.5)
 
-    times = [design_time(scale, scale * kappa) for kappa in (1, 1e3, 1e6, 1e12) for scale in (1e-9, 1e9)]
+    ends = [(scale, scale * kappa) for kappa in (1, 1e3, 1e6, 1e12) for scale in (1e-9, 1e9)]
+    # In turns, so that a change in the machine's speed hits all bands alike.
+    times = np.median([[design_time(lo, hi) for lo, hi in ends] for _ in range(9)], axis=0)
     check("slowest band over quickest, for κ from 1 to 1e12", max(times) / min(times), most=1.5)
 
     protocol = memcon.Designer("barbell:10", 7).rootopt().protocol
