@@ -13,6 +13,7 @@ from memcon.robust.uncertainty.delay import per_step
 from memcon.robust.uncertainty.loss import lyapunov
 from memcon.robust.uncertainty.loss.loop import loop_of
 from memcon.robust.uncertainty.loss.moments import Moments
+from memcon.robust.uncertainty.loss.routes import LyapunovRoute
 from memcon.robust.uncertainty.loss.small_gain import ConditionError, EigenvalueBound, LinkBound
 from memcon.robust.uncertainty.loss.system import system_of
 
@@ -34,6 +35,33 @@ def test_a_matrix_proves_only_its_own_side_of_the_rate(model):
     for form in (above, below, -above, -below, identity, 0 * identity, np.nan * identity, np.triu(above)):
         assert not lyapunov.proves_below(system, form, rate * 0.999)
         assert not lyapunov.proves_at_least(system, form, rate * 1.001)
+
+
+def checks_on_one_link(model, loss):
+    """Each of the three checks, without the search that usually offers them a good rate."""
+    channels, spectrum = channels_of(read_network("path:2"), model, loss), spectrum_of("path:2")
+    return LyapunovRoute(channels), LinkBound(channels, spectrum.witnesses), EigenvalueBound(spectrum, model, [loss], 1)
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_no_check_passes_a_rate_below_the_truth(model):
+    truth = Radio.uniform(nx.path_graph(2), 0.2, model).rate(0.45, [-0.3])
+    for check in checks_on_one_link(model, 0.2):
+        assert check.holds(PROTOCOL, 1.3 * truth)
+        assert not any(check.holds(PROTOCOL, share * truth) for share in (0.5, 0.6, 0.7, 0.8, 0.9, 0.99, 0.9999))
+
+
+def test_each_check_holds_h1_to_the_rate_as_floats_and_as_decimals():
+    # The disagreement falls at 0.64. h1 has a root at 0.7 in decimals, and just below the float 0.7 in floats.
+    protocol = Protocol.from_taps(1.45, [-0.564, -0.056])
+    for check in checks_on_one_link("both-ways", 1e-9):
+        assert [check.holds(protocol, rate) for rate in (0.68, 0.7, 0.7 + 1e-15)] == [False, False, True]
+
+
+def test_a_negative_direction_within_the_rounding_proves_nothing(monkeypatch):
+    monkeypatch.setattr(lyapunov, "_decreases", lambda *_: True)
+    assert lyapunov.proves_at_least(None, np.array([[1, 1], [1, 1 - 1e-12]]), 1)
+    assert not lyapunov.proves_at_least(None, np.array([[1, 1], [1, 1 - 1e-15]]), 1)
 
 
 def test_a_slack_within_the_rounding_proves_nothing():
@@ -106,7 +134,7 @@ def test_each_bound_checks_its_own_conditions():
 def test_the_bound_for_each_link_pays_for_inexact_eigenvectors(field):
     bound = LinkBound(star("both-ways"), spectrum_of("star:4").witnesses)
     loads = np.array([1.0, 1.0, 3.0])
-    assert bound.heaviest_load(loads) < (exact := bound.proven_load(loads)) < 1.0001 * bound.heaviest_load(loads)
+    assert bound.heaviest_load(loads) + 1e-8 < (exact := bound.proven_load(loads)) < 1.0001 * bound.heaviest_load(loads)
     bound.basis = replace(bound.basis, **{field: 0.01})
     assert bound.proven_load(loads) > 1.001 * exact
 
