@@ -7,7 +7,7 @@ from typing import Any
 
 from memcon.design.bounds.best import confirms_bound, lower_bound
 from memcon.design.bounds.imperfect import confirms_imperfect_bound, imperfect_bound
-from memcon.design.conditions import saved_target
+from memcon.design.conditions import link_arcs, saved_target
 from memcon.design.result import Design
 from memcon.models.formats.design_file import conditions
 from memcon.models.protocol import Protocol, saved_protocol
@@ -15,7 +15,7 @@ from memcon.models.spectrum import Spectrum
 from memcon.models.support.errors import MemconError
 from memcon.models.support.progress import Deadline
 from memcon.models.uncertainty import Uncertainty
-from memcon.robust.certificate import Certificate, acting, certify, is_ideal, loss_of, target_of
+from memcon.robust.certificate import Certificate, acting, certify, is_ideal, loss_of
 from memcon.robust.rates.transient import error_exceeds_after
 from memcon.robust.targets import spectrum_of
 
@@ -79,6 +79,8 @@ def check_claims(fields: dict[str, Any], basis: Any) -> tuple[Design, dict[str, 
         checks["drift"] = lambda drift: _drift_holds(certificate, drift)
     if "channels" in saved:
         checks["spectrum"] = lambda bands: _meets(certificate.spectrum, Spectrum(bands))
+        checks["symmetric"] = lambda claimed: certificate.spectrum.normal or not claimed
+        checks["monotone"] = lambda claimed: certificate.spectrum.monotone or not claimed
     answers = {key: check(fields[key]) for key, check in checks.items() if fields.get(key) is not None}
     return design, {key: HOLDS if answer else UNPROVEN if answer is None else FALSE for key, answer in answers.items()}
 
@@ -95,10 +97,8 @@ def unknown_keys(fields: dict[str, Any], verdicts: dict[str, str]) -> list[str]:
 def _proven_bound(certificate: Certificate, claimed: float) -> float:
     spectrum, memory = certificate.spectrum, certificate.protocol.memory
     if not is_ideal(certificate):
-        proof = loss_of(certificate)
-        problem = target_of(certificate), proof.problem if proof else None, memory
-        holds = claimed <= certificate.rate and confirms_imperfect_bound(*problem, claimed)
-        return claimed if holds else imperfect_bound(*problem, certificate.rate)
+        holds = claimed <= certificate.rate and confirms_imperfect_bound(certificate, claimed)
+        return claimed if holds else imperfect_bound(certificate)
     if claimed <= certificate.rate and confirms_bound(spectrum, memory, claimed):
         return claimed
     return lower_bound(spectrum, memory, min(claimed, certificate.rate), Deadline(None))
@@ -156,7 +156,10 @@ def _meets(own: Spectrum, claimed: Spectrum) -> bool:
 
 def _weights_are_proven(links: list[list[Any]], saved: dict[str, Any]) -> bool:
     """A proof under loss is about the weights themselves, and not only about their eigenvalues."""
+    if not saved.get("loss_model"):
+        return True
+    arcs = link_arcs(links)
     if "channels" in saved:
-        arcs = {arc for u, v, weight in links for arc in ((str(u), str(v), weight), (str(v), str(u), weight))}
-        return [{tuple(row[:3]) for row in rows} for rows in saved["channels"]] == [arcs]
-    return not saved.get("loss") or all(0 <= weight <= (saved.get("max_weight") or 1) for *_, weight in links)
+        return [{tuple(row[:2]): row[2] for row in rows} for rows in saved["channels"]] == [arcs]
+    enough = len({sender for sender, _ in arcs}) >= saved.get("nodes", 0)
+    return enough and all(0 <= weight <= (saved.get("max_weight") or 1) for weight in arcs.values())

@@ -22,7 +22,7 @@ def saved_conditions(certificate: Certificate) -> dict[str, Any]:
         return fields
     problem = proof.problem
     fields |= {"loss": problem.loss, "loss_model": problem.model, "loss_proof": proof.route, "drift": proof.drift}
-    if problem.exact and (proof.route != "eigenvalues" or len(problem.channels) > 1):
+    if proof.needs_links:
         return fields | {"channels": [_rows(each.network, problem.loss is None) for each in problem.channels]}
     size = {"nodes": problem.nodes} if problem.nodes else {}
     return fields | {"loss": problem.common_loss, "max_weight": problem.heaviest} | size
@@ -52,6 +52,25 @@ def saved_target(fields: dict[str, Any], basis: Any, changes: Uncertainty = CERT
         uncertainty = replace(uncertainty, max_weight=saved.get("max_weight", unknown))
     target = as_target(spectrum, uncertainty)
     return replace(target, members=(replace(target.members[0], nodes=saved.get("nodes")),))
+
+
+def link_arcs(links: list[list[Any]]) -> dict[tuple[str, str], float]:
+    """A file's designed `weights` by sender and receiver. A repeated link adds up."""
+    arcs: dict[tuple[str, str], float] = {}
+    for u, v, weight in links:
+        for arc in {(str(u), str(v)), (str(v), str(u))}:
+            arcs[arc] = arcs.get(arc, 0) + weight
+    return arcs
+
+
+def has_saved_links(fields: dict[str, Any], network: "Network") -> bool | None:
+    """Whether the file was made for these links, weights and deliveries. None if it holds no links."""
+    if networks := conditions(fields).get("channels"):
+        own = _rows(network, measured=len(networks[0][0]) > 3)
+        return any(sorted(rows) == sorted(own) for rows in networks)
+    if (links := fields.get("weights")) and all(isinstance(weight, int | float) for *_, weight in links):
+        return link_arcs(links) == link_arcs([list(link) for link in network.named_links()])
+    return None
 
 
 def _rows(network: "Network", measured: bool) -> list[list[Any]]:

@@ -131,7 +131,7 @@ class Designer:
                     f"No protocol in {self._numbers.name} converges here. Allow more, or rescale the weights."
                 )
             if problem or delay:
-                bound = imperfect_bound(target, problem, depth, certificate.rate)
+                bound = imperfect_bound(certificate)
             elif deadline.cut_short and depth < depths[-1]:
                 bound = theorem_bound(spectrum, depth)
             else:

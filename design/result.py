@@ -85,6 +85,8 @@ class Design(Result):
         protocol = self._plain or replace(
             self.protocol, alpha=plain_protocol(self.spectrum.lo, self.spectrum.hi).alpha, theta=(0.0,)
         )
+        if loss_of(self.certificate) and protocol == self.protocol.trimmed():
+            return replace(self.certificate, protocol=protocol)
         target = self.spectrum if is_ideal(self.certificate) else target_of(self.certificate)
         return certify(protocol, target, tol=self.certificate.tol)
 

@@ -81,10 +81,15 @@ def percent(share: float) -> str:
     return f"{100 * share:.12g}%"
 
 
+def share_hint(given: object) -> str:
+    meant = given if isinstance(given, int | float) and 1 <= given < 100 else 2
+    return f"For {meant:g}%, write {meant / 100:g}."
+
+
 def _share(value: float, name: str) -> float:
     share = finite_number(value, name)
     if not 0 <= share < 1:
-        raise MemconError(f"{name} is a share from 0 to below 1, not {share:g}. For 2%, write 0.02.")
+        raise MemconError(f"{name} is a share from 0 to below 1, not {share:g}. {share_hint(share)}")
     return share + 0.0
 
 

@@ -219,7 +219,7 @@ def _lossy(protocol: Protocol, target: Target, tol: float) -> Certificate:
     if (delay := target.uncertainty.delay) >= protocol.period:
         raise MemconError(
             "Loss and --delay together are certified only for a protocol that waits for its messages. Add --period "
-            f"{delay + 1}, or design one with --delay {delay}."
+            f"{delay + 1} (in Python, the Protocol's period), or design one with --delay {delay}."
         )
     model = target.uncertainty.loss_model or protocol.loss_model or ONE_WAY
     protocol, proof = replace(protocol, loss_model=model), LossProblem(target, model).prove(protocol, tol)

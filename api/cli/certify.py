@@ -11,7 +11,7 @@ from memcon.cli.flags.common import numbers
 from memcon.cli.flags.output import OutputFlags
 from memcon.cli.flags.reading import ReadingFlags
 from memcon.cli.flags.target import TargetFlags
-from memcon.cli.flags.uncertainty import note_unapplied
+from memcon.cli.flags.uncertainty import note_differences
 from memcon.cli.terminal import note, say, say_json, say_sections, say_table, say_wrapped
 from memcon.cli.typed import command
 from memcon.design.claims import FALSE, HOLDS, UNPROVEN, check_claims, claim_text, unknown_keys
@@ -78,15 +78,21 @@ def certify(
     from_file = not sources and "spectrum" in saved
     changes, claims, certificate = target.uncertainty.value(), dict[str, str](), None
     if from_file:
-        resolved = _own_target(saved, changes)
-        if changes == Uncertainty(switching=changes.switching) and given.period is None:
+        undelayed = target.uncertainty.delay == 0 and conditions(saved).get("delay")
+        resolved = _own_target(saved | {"delay": 0} if undelayed else saved, changes)
+        if changes == Uncertainty(switching=changes.switching) and given.period is None and not undelayed:
             resolved, claims, own = _with_own_claims(resolved, saved)
             certificate = own if tol is None and not changes.switching else None
     else:
         resolved = target.resolve(sources, reading.seed)
-        note_unapplied(saved, changes, resolved.lossy)
+        note_differences(saved, changes, [resolved.network] if resolved.network else [], resolved.lossy)
     if "rate" in saved and not claims:
-        note("Took only the parameters from the file. To check its own claims, give no target.")
+        taken, remedy = (
+            ("The flags change the file's problem", "leave them out")
+            if from_file
+            else ("Took only the parameters from the file", "give no target")
+        )
+        note(f"{taken}. To check its own claims, {remedy}.")
     if certificate is None:
         certificate = memcon.certify(protocol, resolved, tol=saved.get("tol", 1e-6) if tol is None else tol)
     if rate is not None:

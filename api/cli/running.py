@@ -10,7 +10,7 @@ import memcon
 from memcon.cli.flags.common import Memory, OneNetwork, Tol
 from memcon.cli.flags.output import OutputFlags
 from memcon.cli.flags.reading import ReadingFlags
-from memcon.cli.flags.uncertainty import Delay, Loss, LossModel, note_unapplied
+from memcon.cli.flags.uncertainty import Delay, Loss, LossModel, note_differences
 from memcon.cli.terminal import note, say, say_json, say_table, say_wrapped
 from memcon.cli.typed import command
 from memcon.models.formats.design_file import read_design_file
@@ -24,6 +24,8 @@ from memcon.statements.protocol import parameter_flags
 
 if TYPE_CHECKING:
     from memcon.models.simulation import Simulation
+
+_LARGE_PEAK = 30
 
 
 @command
@@ -68,7 +70,7 @@ def simulate(
     output.check([*sources, file, values])
     if file and memory is not None:
         raise MemconError("--memory has no effect with --protocol, whose file sets the depth. Leave it out.")
-    radio = Uncertainty(loss=loss, loss_model=loss_model, delay=delay)
+    radio = Uncertainty(loss=loss, loss_model=loss_model, delay=delay or 0)
     whole_number(runs, "The number of runs", 1, MAX_RUNS)
     networks, for_values = reading.networks(sources, for_values=values is not None)
     fixed = len(networks) == 1
@@ -76,7 +78,7 @@ def simulate(
     if file:
         saved = read_design_file(file)
         protocol = saved_protocol(saved)
-        note_unapplied(saved, radio, networks[0].loses_messages)
+        note_differences(saved, radio, networks, networks[0].loses_messages)
     else:
         # For networks that take turns, the run itself refuses loss and delay, in its own words.
         target = as_target(networks, radio if fixed else Uncertainty(switching=True, loss=0), rng=reading.seed)
@@ -92,7 +94,7 @@ def simulate(
         noise=noise,
         loss=loss,
         loss_model=loss_model,
-        delay=delay,
+        delay=radio.delay,
         runs=runs,
     )
 
@@ -124,7 +126,17 @@ def simulate(
             )
         else:
             say_wrapped(f"The average: {kept}")
+    if not (output.as_json or run.diverged) and run.drift is not None and run.run_errors is not None:
+        _say_peak(float(run.run_errors.max()))
     sys.exit(1 if run.diverged or not (run.converged or noise) else 0)
+
+
+def _say_peak(peak: float) -> None:
+    if peak > _LARGE_PEAK:
+        say_wrapped(
+            f"On the way, an error rose to {peak:.3g} times the first. Other losses can do far worse: `memcon certify` "
+            "says whether the mean square converges."
+        )
 
 
 def _runs_sentence(run: "Simulation", tol: float) -> str:
@@ -133,7 +145,7 @@ def _runs_sentence(run: "Simulation", tol: float) -> str:
     sentence = f"{len(done):,} of {len(steps):,} runs reached {tol:g}"
     if done:
         sentence += f", in {min(done):,} to {counted(max(done), 'step')} with a median of {median(done):,.0f}"
-    ending = "One diverged, and after" if run.diverged else "After"
+    ending = "All stopped when the first diverged, and after" if run.diverged else "After"
     sentence += f". {ending} {counted(run.steps, 'step')} the root-mean-square error is {run.error:.3g} of the first."
     if run.drift is not None and not run.diverged:
         sentence += f" The agents' mean has drifted {run.drift:.3g} from where it began, as a root mean square."
@@ -146,11 +158,14 @@ def compare(
     memory: Memory,
     loss: Loss,
     loss_model: LossModel,
+    delay: Annotated[int | None, option("--delay", type=int, hidden=True)],
     tol: Tol,
     output: OutputFlags,
     reading: ReadingFlags,
 ) -> None:
     """Set the design beside rival schemes, by rate and by simulation."""
+    if delay:
+        raise MemconError("compare cannot be combined with --delay yet. `memcon design --delay` shows plain consensus.")
     output.check([source])
     network = reading.network(source)
     comparison = memcon.compare(network, memory, tol=tol, loss=loss, loss_model=loss_model, rng=reading.seed)

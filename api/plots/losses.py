@@ -15,7 +15,7 @@ _HIGHEST_LOSS = 0.95
 
 @without_tex
 def loss_curve(certificate: Certificate, *, ax: Axes = None) -> Axes:
-    """The mean-square rate against the loss: of this protocol, of the lossless design and of plain consensus.
+    """The mean-square rate against the loss: of this protocol, and of the lossless designs with and without memory.
 
     Measured losses all grow in proportion. The curves are computed in floating point, and only the mark is proven.
     """
@@ -29,12 +29,12 @@ def loss_curve(certificate: Certificate, *, ax: Axes = None) -> Axes:
     count = 5 if problem.cost(protocol.trimmed().memory) > 0.05 else 21
     factors = np.union1d(np.linspace(0, min(2.0, max(1.0, _HIGHEST_LOSS / worst)), count), [1.0])
     bound = "" if proof.route == "lyapunov" else "bound on the "
-    xlabel = "mean loss over the channels, %" if measured else "loss, %"
+    xlabel = "mean loss, %, with each link's loss in proportion" if measured else "loss, %"
     ax = axes(ax, f"Rate against loss, under {problem.model}", xlabel, f"{bound}mean-square rate")
     curves = {
         "this protocol": (protocol, BLUE, "-"),
         "lossless design": (lossless[-1].protocol, ORANGE, "--"),
-        "plain consensus": (lossless[0].protocol, BLACK, "-."),
+        "lossless plain consensus": (lossless[0].protocol, BLACK, "-."),
     }
     least, problems = 1.0, [problem.scaled(factor) for factor in factors.tolist()]
     for label, (each, colour, dashes) in curves.items():

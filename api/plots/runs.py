@@ -47,7 +47,7 @@ def errors(simulation: Simulation | None, certificate: Certificate | None = None
     ax = _error_axes(ax, "Error at each step")
     if certificate and certificate.steps is not None:
         steps = min(max(certificate.steps, simulation.steps if simulation else 0), _MOST_ENVELOPE_STEPS)
-        label = "worst root mean square" if certificate.loss_model else "worst case on the certified spectrum"
+        label = "root mean square, worst start" if certificate.loss_model else "worst case on the certified spectrum"
         ax.plot(_floored(worst_errors(certificate, steps), certificate.tol), "--", color=VERMILION, label=label)
         ax.axhline(certificate.tol, color=GREY, linestyle=":", label="tolerance")
     if simulation:
@@ -82,9 +82,10 @@ def comparison(comparison: Comparison, *, ax: Axes = None) -> Axes:
             markevery=(i * every // 8, every),
             label=f"{contender.name} ({contender.steps_text()})",
         )
+    highest = max(contender.errors[: shown + 1].max() for contender in comparison.schemes)
     ax.set(
         xlim=(0, shown),
-        ylim=(comparison.tol / 3, 1e3 if comparison.loss_model else None),
+        ylim=(comparison.tol / 3, min(1e3, 3 * highest) if comparison.loss_model else None),
         xlabel="step (in brackets, the steps taken)",
     )
     return legend_below(ax, 4 if shown < 1000 else 3)
@@ -97,7 +98,8 @@ def depth_sweep(designs: Sequence[Design], *, ax: Axes = None) -> Axes:
     ax = axes(ax, "What each tap of memory buys", "memory depth M", "rate")
     depths, rates, bounds = zip(*((d.protocol.memory, d.rate, d.lower_bound) for d in designs))
     ax.plot(depths, rates, "o-", color=BLUE, label="certified rate, with its steps")
-    ax.plot(depths, bounds, "^--", color=VERMILION, fillstyle="none", markersize=9, label="proven lower bound")
+    if any(bounds):
+        ax.plot(depths, bounds, "^--", color=VERMILION, fillstyle="none", markersize=9, label="proven lower bound")
     for depth, design in zip(depths, designs):
         if design.steps:
             ax.annotate(

@@ -40,7 +40,8 @@ def comparison_remarks(comparison: Comparison) -> list[str]:
     # The design that was asked for comes last, and every other scheme is its rival.
     design, rivals = ours[-1], [c for c in comparison.schemes if c is not ours[-1]]
     if quicker := [c.name for c in rivals if c.steps is not None and c.steps < (design.steps or float("inf"))]:
-        remarks.append(f"In fewer steps than memcon's design: {', '.join(quicker)}.")
+        luck = " That is one run's luck too, and another --seed may differ." if comparison.loss_model else ""
+        remarks.append(f"In fewer steps than memcon's design: {', '.join(quicker)}.{luck}")
     if faster := [c for c in rivals if c.rate < design.rate - 1e-6]:
         by_weights = [c.name for c in faster if c.scheme.metropolis and c.rate < ours[0].rate - 1e-6]
         hint = f" Other link weights help {' and '.join(by_weights)}: try `memcon weights`." if by_weights else ""

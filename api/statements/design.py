@@ -58,7 +58,10 @@ def _optimality(design: Design) -> str:
 
 def design_advice(design: Design, target: Target) -> list[str]:
     asked, used, advice = design.protocol.memory, design.protocol.trimmed().memory, []
-    if not design.certificate.converges:
+    lossy = design.certificate.loss_model is not None
+    if lossy and not design.certificate.converges:
+        advice.append("No protocol was found whose convergence is proven at this loss. Try another --loss-model.")
+    elif not design.certificate.converges:
         advice.append(
             "Convergence is not proven: the rate found is not below 1 in double precision. Narrow the bounds."
         )
@@ -90,4 +93,8 @@ def design_advice(design: Design, target: Target) -> list[str]:
         )
     if design.steps and design.plain.steps and design.plain.steps < design.steps:
         advice.append("At this tolerance plain consensus needs fewer steps; memory pays only in a longer run.")
+    elif lossy and asked and design.steps and design.plain.steps == design.steps:
+        advice.append("Memory saves no steps at this loss, so --memory 0 does as well.")
+    if lossy and design.weights:
+        advice.append("The weights were chosen as if nothing were lost. Compare this design with one without them.")
     return advice

@@ -27,7 +27,7 @@ def assumptions(subject: Subject) -> Statements:
     safe = survives_loss(subject.certificate.protocol, target, _USUAL_LOSS) if subject.certificate.converges else None
     if safe:
         unknown = any(member.heaviest is None for member in target.members) and target.spectrum.basis == "given"
-        weights = f" with weights up to {full(heaviest_weight(target))}" if unknown else ""
+        weights = f" with weights from 0 to {full(heaviest_weight(target))}" if unknown else ""
         sentence += f" At 1% loss, one-way or both-ways, convergence is still proven on a fixed network{weights}."
     elif safe is not None:
         sentence += " At 1% loss convergence is not proven by the bound from eigenvalues."
@@ -45,6 +45,9 @@ def loss(subject: Subject) -> Statements:
         yield GUARANTEED, f"{sentence}. The true rate is at least {text_down(certificate.rate_low, 7)}."
     elif certificate.rate_low < 1 and proof.route != "lyapunov":
         yield NOT_GUARANTEED, f"Only {PROOFS[proof.route]} has failed, so the protocol may still converge."
+    elif certificate.rate_low > 1:
+        sentence = "The mean square can diverge through rare runs with huge errors, so many trials may still end well."
+        yield NOT_GUARANTEED, sentence
     if not certificate.converges and not subject.design:
         yield ADVICE, "`memcon design` with the same loss chooses parameters for it."
     worst = max((float(each.losses.max()) for each in proof.problem.channels), default=0.0)
@@ -67,7 +70,8 @@ def drift(subject: Subject) -> Statements:
     if not (proof and certificate.converges and certificate.loss_model == ONE_WAY):
         return
     if proof.drift is not None:
-        size = drift_text(certificate)
+        bare = len(proof.problem.channels) < len(proof.problem.members)
+        size = drift_text(certificate) + (f" on {proof.problem.nodes:,} agents or more" if bare else "")
     elif proof.drift_scale is not None:
         size = f"at most {text_up(proof.drift_scale, 3)}/√N on N agents"
     else:

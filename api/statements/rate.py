@@ -110,10 +110,8 @@ def room(subject: Subject) -> Statements:
 
 def transient(subject: Subject) -> Statements:
     if subject.certificate.steps is not None and subject.certificate.loss_model:
-        sentence = (
-            "Steps, peak and drift are root mean squares computed in floating point, not proofs. A single run can do "
-            "worse."
-        )
+        figures = "Steps, peak and drift" if subject.certificate.loss_model == ONE_WAY else "Steps and peak"
+        sentence = f"{figures} are root mean squares computed in floating point, not proofs. A single run can do worse."
         yield NOT_GUARANTEED, sentence
     elif subject.certificate.steps is not None:
         figures = "Steps, peak and noise" if is_ideal(subject.certificate) else "Steps and peak"

@@ -38,12 +38,14 @@ class _Trials:
         self.problem, self.memory, self.deadline = problem, memory, deadline
         self.left = int(min(max(work / problem.cost(memory), 8), 150 * (memory + 1)))
         self.accuracy = _accuracy(problem, memory)
+        # Quick searches up to one tap always end, so that a time limit leaves a design with memory.
+        self.timed = memory > 1 or problem.cost(memory) >= _CHEAP
         self.patience = 5 * (memory + 1) if problem.cost(memory) > _COSTLY else self.left
         self.seen: dict[Protocol, float] = {}
 
     def rate(self, protocol: Protocol) -> float:
         if protocol not in self.seen:
-            if self.seen and (self.left <= 0 or self._stalled() or self.deadline.passed()):
+            if self.seen and (self.left <= 0 or self._stalled() or (self.timed and self.deadline.passed())):
                 raise _Spent
             self.left -= 1
             self.seen[protocol] = self.problem.estimate(protocol, self.accuracy)

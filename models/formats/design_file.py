@@ -103,6 +103,13 @@ def _check_conditions(fields: dict[str, Any]) -> None:
         raise MemconError(f"'loss_model' must be one of {', '.join(LOSS_MODELS)}.")
     if "rate" in fields and (fields.get("loss_model") is None) != (not fields.get("loss") and "channels" not in fields):
         raise MemconError("'loss_model' goes with 'loss' or 'channels', and one side is missing.")
+    proofs = ("lyapunov", "links", "eigenvalues") if "channels" in fields else ("eigenvalues",)
+    if fields.get("loss_proof") not in (None, *proofs):
+        raise MemconError("'loss_proof' must be eigenvalues, or with 'channels' lyapunov or links.")
+    if fields.get("loss") == 0:
+        raise MemconError("'loss' must be above 0, or null.")
+    if "channels" in fields and ("nodes" in fields or "max_weight" in fields):
+        raise MemconError("'nodes' and 'max_weight' stand for 'channels', and cannot go with it.")
     networks, width = fields.get("channels"), 3 if fields.get("loss") else 4
     if "channels" in fields and not (
         isinstance(networks, list)

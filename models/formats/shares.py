@@ -25,11 +25,19 @@ def parse_survey(name: str, cells: Sequence[str], place: Callable[[int], str], o
     if signed.any() and not in_percent:
         for i in np.flatnonzero(~signed & (values != 0))[:1]:
             raise MemconError(f"{place(i)} has {quoted(cells[i])} among percentages. Write all of the column alike.")
+    if in_percent and not signed.any() and len(bare) and 0 < bare.min() <= bare.max() <= 1:
+        raise MemconError(
+            f"The heading {quoted(name)} says percent, but no value is above 1. If they are shares, take that out of "
+            "the heading; if they are percentages, write % after them."
+        )
     in_percent = in_percent or bool(signed.any())
     shares = values / 100 if in_percent else values
     for i in np.flatnonzero((shares < 0) | (shares > 1))[:1]:
         scale = "percentage from 0 to 100" if in_percent else "share from 0 to 1"
-        remedy = "" if in_percent or shares[i] < 0 else " If the column is in percent, put % in its heading."
+        hint = "counts messages, divide it by the number sent" if in_percent else "is in percent, put % in its heading"
+        remedy = f" If the column {hint}." * bool(shares[i] > 0)
         raise MemconError(f"{place(i)} has the {what} {quoted(cells[i])}, which is not a {scale}. Mend it.{remedy}")
     note = f"took each direction's {what} from {quoted(name)}, as {'percentages' if in_percent else 'shares'}"
+    for i in np.flatnonzero(~signed & (values > 0) & (values < 1))[: int(in_percent and what == "delivery")]:
+        note += f", even {quoted(cells[i])} in {place(i)[0].lower()}{place(i)[1:]}"
     return Survey(np.round(shares if options.delivery else 1 - shares, LOSS_DECIMALS), place, note)

@@ -2,7 +2,9 @@
 
 import csv
 import io
+import re
 import warnings
+from decimal import Decimal
 from itertools import zip_longest
 from typing import Any
 
@@ -10,8 +12,11 @@ from memcon.models.support.errors import MemconError, quoted
 from memcon.models.support.storage import check_size, damage_reported
 
 
-def sheet_text(data: bytes, wanted: str | None) -> tuple[str, str | None]:
-    """The text, and the sheet's name if there were others to choose from."""
+def sheet_text(data: bytes, wanted: str | None, *, percents: bool = False) -> tuple[str, str | None]:
+    """The text, and the sheet's name if there were others to choose from.
+
+    With `percents`, a cell that holds 0.03 and shows 3% is written as it shows.
+    """
     from openpyxl import load_workbook
 
     with damage_reported(".xlsx"), warnings.catch_warnings():
@@ -26,7 +31,7 @@ def sheet_text(data: bytes, wanted: str | None) -> tuple[str, str | None]:
             raise MemconError(f"It is not clear which sheet to read. It has {listed}. Name one with --variable.")
         text = io.StringIO()
         table = csv.writer(text, lineterminator="\n")
-        for number, (row, sources) in enumerate(zip(_rows(values[chosen[0]]), _rows(formulas[chosen[0]])), 1):
+        for number, (row, sources) in enumerate(zip(_rows(values[chosen[0]], percents), _rows(formulas[chosen[0]])), 1):
             cells = list(map(_text, row))
             # An empty cell would count as 0. A formula that gives empty text says so in its source.
             if any(cell is None and source and '""' not in str(source) for cell, source in zip_longest(row, sources)):
@@ -38,9 +43,15 @@ def sheet_text(data: bytes, wanted: str | None) -> tuple[str, str | None]:
     return text.getvalue(), chosen[0] if len(filled) > 1 else None
 
 
-def _rows(sheet: Any) -> Any:
+def _rows(sheet: Any, percents: bool = False) -> Any:
     sheet.reset_dimensions()  # the size that a sheet declares is often wrong
-    return sheet.iter_rows(values_only=True)
+    return (list(map(_as_shown, row)) for row in sheet.iter_rows()) if percents else sheet.iter_rows(values_only=True)
+
+
+def _as_shown(cell: Any) -> Any:
+    # A % in quotes or after a backslash is only text, and does not scale the value.
+    scaled = type(cell.value) in (int, float) and "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format or "")
+    return f"{Decimal(repr(cell.value)).scaleb(2):f}%" if scaled else cell.value
 
 
 def _text(value: Any) -> str:

@@ -20,7 +20,7 @@ from memcon.models.formats.tables.blocks import MAX_DENSE_NODES
 from memcon.models.networks.network import Network
 from memcon.models.networks.options import ReadOptions
 from memcon.models.networks.sources import as_network, finished, reordered
-from memcon.models.support.errors import LimitError, MemconError, quoted
+from memcon.models.support.errors import LimitError, MemconError, quoted, warn
 from memcon.models.support.storage import FilePath, open_descriptor, write_atomically
 
 
@@ -41,6 +41,8 @@ def write_network(network: Any, path: FilePath) -> None:
     if not same:
         raise MemconError(f"The node names or arcs do not survive in a .{extension(path)} file. Try .json.")
     write_atomically(path, gzip.compress(data, mtime=0) if os.fspath(path).lower().endswith(".gz") else data)
+    if network.loses_messages:
+        warn("The file holds the links and their weights, and not the measured deliveries. Keep the survey too.")
 
 
 def writer_for(path: FilePath) -> Callable[[Network], bytes]:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import scipy.sparse as sp
 
-from memcon.models.support.errors import LimitError, MemconError, counted
+from memcon.models.support.errors import LimitError, MemconError, counted, quoted
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -117,9 +117,12 @@ class Network:
             return self
         if not keep_largest:
             listed = ", ".join(map(str, np.sort(sizes)[::-1][:8])) + (", …" if len(sizes) > 8 else "")
+            apart = np.flatnonzero(component != sizes.argmax())
+            named = ", ".join(quoted(self.nodes[i]) for i in apart[:4].tolist()) + ", …" * (len(apart) > 4)
+            lower = "" if self.delivery is None else " try a lower --min-delivery,"
             raise MemconError(
                 f"The network is disconnected, so its agents cannot agree: it has {len(sizes):,} components, of sizes "
-                f"{listed}. Link them, or use --largest-component."
+                f"{listed}. Outside the largest: {named}. Link them,{lower} or use --largest-component."
                 + "".join(f" It {note}." for note in self.notes if note.startswith(("took", "left out")))
             )
         kept = np.flatnonzero(component == sizes.argmax())
@@ -140,6 +143,7 @@ class Network:
         )
 
     def to_networkx(self) -> nx.Graph:
+        """The nodes, links and weights. Measured deliveries stay behind."""
         import networkx as nx
 
         graph = nx.DiGraph() if self.directed else nx.Graph()

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
 
 from memcon.models.support.errors import MemconError, expect, finite_number, quoted
+from memcon.models.uncertainty import share_hint
 
 TABLE_FORMATS = ("edges", "edge-columns", "neighbours", "matrix", "coordinates", "sif", "metis")
 FORMATS = (*TABLE_FORMATS, "graphml", "gml", "gexf", "pajek", "mtx", "mat", "npy", "npz", "xlsx", "json")
@@ -56,7 +57,7 @@ class ReadOptions:
             raise MemconError("--min-delivery chooses among measured links. Name their column with --delivery.")
         least = 0 if self.min_delivery is None else self.min_delivery
         if isinstance(least, str) or not 0 <= finite_number(least, "The least delivery") <= 1:
-            raise MemconError(f"--min-delivery is a share from 0 to 1, not {quoted(least)}. For 70%, write 0.7.")
+            raise MemconError(f"--min-delivery is a share from 0 to 1, not {least!r}. {share_hint(least)}")
 
     @property
     def surveyed(self) -> str | None:

@@ -140,8 +140,8 @@ def finished(links: Links, name: str, options: ReadOptions, connected: bool, *, 
 def _check_surveyed(survey: Survey | None, options: ReadOptions) -> None:
     if options.surveyed is not None and survey is None:
         raise MemconError(
-            f"It has no column or link attribute {quoted(options.surveyed)}. Measured links come as rows of a sender, "
-            "a receiver and a share, or as a graph whose links have attributes. For one loss on all, use --loss."
+            f"The network has no column or link attribute {quoted(options.surveyed)}. Measured links come as rows of a "
+            "sender, a receiver and a share, or as a graph whose links have attributes. For one loss, use --loss."
         )
 
 

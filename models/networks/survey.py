@@ -46,10 +46,19 @@ def usable_links(links: Links, survey: Survey, options: ReadOptions) -> tuple[Li
         notes.append("took each row for both directions, as no pair is listed both ways")
     used = (np.minimum(forth, back) >= least) & (np.minimum(forth, back) > 0)
     if not used.any():
-        raise MemconError(f"No link delivers {percent(least)} both ways. Lower --min-delivery.")
-    if left_out := len(rows) - paired.sum() // 2 - (used.sum() - (used & paired).sum() // 2):
-        enough = f"less than {percent(least)}" if least else "nothing"
-        notes.append(f"left out {counted(int(left_out), 'link')} on which a direction delivers {enough}")
+        other = "is lost, use --loss-column" if options.delivery else "arrives, use --delivery"
+        raise MemconError(
+            f"No link delivers {percent(least)} both ways. It {survey.note}. If that holds what {other}. Lower "
+            "--min-delivery if the links are that poor."
+        )
+    enough = f"less than {percent(least)}" if least else "nothing"
+    for left_out, why in (
+        (~used & (paired & (senders < receivers) | ~paired.any()), f"on which a direction delivers {enough}"),
+        (~used & ~paired & paired.any(), "listed in one direction only"),
+    ):
+        if len(ends := np.column_stack([senders, receivers])[left_out]):
+            named = ", ".join(f"{quoted(links.nodes[u])}–{quoted(links.nodes[v])}" for u, v in ends[:3].tolist())
+            notes.append(f"left out {counted(len(ends), 'link')} {why} ({named}{', …' * (len(ends) > 3)})")
     heard = sp.csr_array((forth[used], (receivers[used], senders[used])), shape=(size, size))
     if paired.any() and not options.directed:
         used &= (receivers < senders) | (weights != weights[opposite])

@@ -83,7 +83,7 @@ def test_waiting_holds_each_value_for_a_period():
         (["path:4", "star:4"], {"loss": 0.1}, "take turns"),
         ("path:4", {"loss_model": "catch-up"}, "Add --loss"),
         ("path:4", {"runs": 0}, "number of runs"),
-        ("path:4", {"loss": 5}, "write 0.02"),
+        ("path:4", {"loss": 5}, "write 0.05"),
         ("grid:40,40", {"runs": 10**6}, "Lower --runs"),
     ],
 )

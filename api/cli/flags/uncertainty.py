@@ -1,13 +1,17 @@
 """What is uncertain about the network. `design`, `certify` and `report` all take this one list."""
 
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from click import Choice, option
 
 from memcon.cli.terminal import note
+from memcon.design.conditions import has_saved_links
 from memcon.models.formats.design_file import conditions
 from memcon.models.uncertainty import LOSS_MODELS, Uncertainty
+
+if TYPE_CHECKING:
+    from memcon.models.networks.network import Network
 
 Loss = Annotated[
     float | None, option("--loss", type=float, metavar="Q", help="Each message's chance of being lost, such as 0.05.")
@@ -22,7 +26,7 @@ LossModel = Annotated[
     ),
 ]
 Delay = Annotated[
-    int, option("--delay", type=int, default=0, metavar="D", help="The age, in steps, of what an agent hears.")
+    int | None, option("--delay", type=int, metavar="D", help="The age, in steps, of what an agent hears.")
 ]
 
 
@@ -59,13 +63,18 @@ class UncertaintyFlags:
             self.loss,
             self.loss_model,
             self.max_weight,
-            self.delay,
+            self.delay or 0,
         )
 
 
-def note_unapplied(saved: dict[str, Any], given: Uncertainty, lossy: bool) -> None:
-    """A file brings its loss model and its waiting to another network, but not its loss."""
+def note_differences(saved: dict[str, Any], given: Uncertainty, networks: list["Network"], lossy: bool) -> None:
+    """A file brings its loss model and its waiting to another network, but not its loss, delay or weights."""
     made_for = conditions(saved) if saved else {}
     if made_for.get("loss_model") and given.loss is None and not lossy:
         flag = f"--loss {made_for['loss']}" if made_for.get("loss") else "--loss Q or --delivery NAME"
         note(f"The file's protocol is for lost messages, and none are lost here. Add {flag} to lose them.")
+    if made_for and given.delay > made_for.get("delay", 0):
+        note(f"The file's protocol is for a delay of at most {made_for.get('delay', 0)}, and here it is {given.delay}.")
+    if saved and len(networks) == 1 and (same := has_saved_links(saved, networks[0])) is not None:
+        other = "The file's protocol was designed for other links, weights or deliveries than this network's."
+        note("The file's links are this network's." if same else other)

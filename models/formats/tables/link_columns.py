@@ -8,6 +8,7 @@ from memcon.models.formats.numbers import is_amount, is_number
 from memcon.models.formats.tables.cells import Row, Table, column, counts_rows, series_prefix
 from memcon.models.formats.tables.headings import best_named_ends, commented_header, header_row, is_konect
 from memcon.models.formats.tables.margins import is_count, without_totals
+from memcon.models.formats.tables.survey_columns import flag_for, radio_ends, refuse_counts, sender_first
 from memcon.models.networks.matrices import is_network
 from memcon.models.networks.options import ReadOptions, plain_name
 from memcon.models.support.errors import MemconError, quoted
@@ -132,22 +133,26 @@ def _headed_columns(layout: Layout, rows: list[list[str]], options: ReadOptions)
         layout.tail, layout.head = (_column_number(each, names) for each in options.columns)
     else:
         layout.tail, layout.head = best_named_ends(names, rows, layout.notes) or _guess_ends(layout, rows)
-    if options.surveyed and not options.columns and plain_name(names[layout.tail]).startswith(("rx", "listener")):
-        layout.tail, layout.head = layout.head, layout.tail
-    if options.surveyed and layout.tail < len(names):
+    if layout.survey is not None and layout.tail < len(names):
+        layout.tail, layout.head = sender_first(names, layout.tail, layout.head, named=bool(options.columns))
         layout.notes.append(f"took the senders from {quoted(names[layout.tail])}")
+        if layout.survey not in (layout.tail, layout.head):
+            refuse_counts(names, rows, layout.survey)
     for i, name in enumerate(names[:100]):
         cells = [cell for cell in column(rows, i) if cell]
         if plain_name(name) == "type" and cells and {cell.lower() for cell in cells} <= {"directed", "undirected"}:
             layout.direction = i
         unused = i not in (layout.tail, layout.head, layout.survey) and not _numbers_rows(name, cells)
+        flag = None if options.surveyed or i == layout.weight else flag_for(name, cells)
         if unused and options.weight and layout.weight is None and cells and all(map(is_amount, cells)):
+            flag = flag or "--weight"
             if "0" in {cell.rstrip("0").rstrip(".") or "0" for cell in cells} and _lists_every_pair(layout, rows):
                 raise MemconError(
                     f"It pairs each node with itself too, so it looks like a matrix, entry by entry, whose values are "
                     f"in the column {quoted(name)}. Name the column of values with --weight."
                 )
-            layout.notes.append(f"ignored the column {quoted(name)}, which --weight can name")
+        if unused and flag:
+            layout.notes.append(f"ignored the column {quoted(name)}, which {flag} can name")
 
 
 def _numbers_rows(name: str, cells: list[str]) -> bool:
@@ -183,9 +188,10 @@ def _guess_ends(layout: Layout, rows: list[list[str]]) -> tuple[int, int]:
         first, second, third = (column(rows, i) for i in free[:3])
         rival = all(map(str.isdigit, third)) and values[1] & values[2] and is_network(second, third)
         more_nodes = bool(rival) and (counts_rows(first) or not is_network(first, second))
-    if len(free) == 2 or (len(free) > 2 and values[0] & values[1] and not more_nodes):
-        layout.notes.append(f"took the nodes from columns {quoted(names[free[0]])} and {quoted(names[free[1]])}")
-        return free[0], free[1]
+    clear = len(free) == 2 or (len(free) > 2 and values[0] & values[1] and not more_nodes)
+    if ends := (free[0], free[1]) if clear else radio_ends(names, rows) if layout.survey is not None else None:
+        layout.notes.append(f"took the nodes from columns {quoted(names[ends[0]])} and {quoted(names[ends[1]])}")
+        return ends
     raise MemconError(
         f"It is not clear which of the columns {', '.join(map(quoted, names[:8]))} hold the two nodes of a link. "
         "Name them with --columns A,B; or use --format neighbours if a row lists a node's neighbours, or --radius R "
@@ -214,7 +220,8 @@ def _unheaded_columns(layout: Layout, rows: list[list[str]], options: ReadOption
         attributes or not options.columns or all(map(is_amount, columns[after]))
     ):
         layout.weight = after
-        layout.notes += [f"took column {after + 1} as the weights"] * bool(options.columns and options.weight)
+        if options.weight and (options.columns or layout.survey is not None):
+            layout.notes.append(f"took column {after + 1} as the weights")
     nodes = {cell for i in (layout.tail, layout.head) for cell in column(rows, i)}
     for i in range(after, len(columns)):
         cells = set(columns[i]) - {""}

@@ -50,6 +50,11 @@ class LossProof:
     exact_drift: bool
     drift_scale: float | None
 
+    @property
+    def needs_links(self) -> bool:
+        """Whether the proof cannot be repeated from the bands alone."""
+        return self.problem.exact and (self.route != "eigenvalues" or len(self.problem.channels) > 1)
+
 
 class LossProblem:
     def __init__(self, target: Target, model: str) -> None:
@@ -210,7 +215,10 @@ def _least_proven(route: Route, protocol: Protocol, estimate: float, memory_radi
             for _ in range(3 if gap > 1e-5 else 0):
                 middle = (failed + rate) / 2
                 failed, rate = (failed, middle) if route.holds(protocol, middle) else (middle, rate)
-            # Half as much again leaves the proof room to be repeated on a machine that rounds otherwise.
-            return rate if rate == memory_radius else rate + min(gap, 1e-5) * room(estimate) / 2
+            # A little more leaves the proof room to be repeated on a machine that rounds otherwise.
+            spare = max(min(gap, 1e-5) * room(estimate) / 2, (rate - estimate) / 10)
+            return rate if rate == memory_radius else rate + min(spare, abs(1 - rate) / 2)
         failed = rate
-    return next((rate for rate in (2 * failed, 10 * failed) if route.holds(protocol, rate)), math.inf)
+    # Near a rate of 0, rounding outweighs every margin that is in proportion to it.
+    last_tries = sorted({2 * failed, 10 * failed, *(failed ** (0.5**k) for k in range(1, 5) if 0 < failed < 1)})
+    return next((1.01 * rate for rate in last_tries if route.holds(protocol, rate)), math.inf)

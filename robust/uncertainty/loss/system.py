@@ -114,7 +114,10 @@ def system_of(protocol: Protocol, channels: Channels) -> System:
     full_sizes = in_silence(step, abs(carried)) + abs(into) @ abs(carried)
 
     degrees = np.bincount(np.r_[channels.receivers, channels.senders], minlength=nodes)
-    reference, places = int(degrees.argmin()), np.arange(size)
+    # Ties go by name and not by row, so that a saved network gets the same basis. A leader hears the fewest.
+    heard, names = np.bincount(channels.receivers, minlength=nodes), channels.network.nodes
+    reference = min(np.flatnonzero(degrees == degrees.min()).tolist(), key=lambda i: (heard[i], str(names[i])))
+    places = np.arange(size)
     kept = places[(places >= history) | (places % nodes != reference)]
     identity, values = sp.eye_array(size, format="csr"), kept[kept < history]
     origins = identity[values - values % nodes + reference]

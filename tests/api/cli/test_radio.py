@@ -36,7 +36,7 @@ def test_an_ordinary_file_and_its_keys_are_as_before(command):
 @pytest.mark.parametrize(
     ("words", "sentence"),
     [
-        ("design --interval 1 9", "still proven on a fixed network with weights up to 1."),
+        ("design --interval 1 9", "still proven on a fixed network with weights from 0 to 1."),
         ("design karate --json", "is still proven on a fixed network."),
         ("design path:50", "At 1% loss convergence is not proven"),
         (f"certify star:9 {CLOSED_FORM}", "is still proven"),
@@ -88,7 +88,7 @@ def test_a_claimed_rate_under_loss(command):
         ("design star:9 --loss-model catch-up", "Add --loss"),
         ("design --interval 1 9 --max-weight 2", "Add --loss"),
         ("design star:9 --loss 0.1 --max-weight 2", "--max-weight has no effect"),
-        ("design star:9 --loss 10", "write 0.02"),
+        ("design star:9 --loss 10", "For 10%, write 0.1"),
         ("design star:9 --delay -1", "delay"),
         ("design star:9 --min-delivery 0.7", "--delivery"),
         ("design --interval 1 9 --delivery pdr", "--delivery has no effect"),
@@ -135,7 +135,7 @@ def test_the_plots_show_the_true_rates_and_the_spread(command):
     design = memcon.Designer("star:9", loss=0.1).rootopt()
     ax = memcon.plots.loss_curve(design.certificate, ax=Figure().subplots())
     curves = {line.get_label(): dict(zip(line.get_xdata(), line.get_ydata())) for line in ax.lines}
-    assert (curves["lossless design"][0], curves["plain consensus"][0]) == pytest.approx((0.5, 0.8), abs=1e-6)
+    assert (curves["lossless design"][0], curves["lossless plain consensus"][0]) == pytest.approx((0.5, 0.8), abs=1e-6)
     assert (curves["lossless design"][10], curves["this protocol"][10]) == pytest.approx((0.659683, design.rate), 1e-3)
     protocol = memcon.Protocol.from_taps(0.3, [-0.2])
     run = memcon.simulate(protocol, "star:5", loss=0.1, runs=1000)
@@ -151,3 +151,31 @@ def test_figures_from_a_bound_read_as_bounds(command):
     bounded, exact = (command(f"certify {target} {CLOSED_FORM} --loss 0.1") for target in ("--interval 1 9", "star:9"))
     figures = r"steps to 1e-06 at most \d+ peak error at most \d"
     assert re.search(figures, said(bounded)) and re.search(r"steps to 1e-06 \d+ peak error \d", said(exact))
+
+
+def test_a_drift_from_bands_says_how_many_agents_it_needs(command):
+    command("design cycle:20 --loss 0.1 --weight-error 0.05 -o c.json")
+    assert "on 20 agents or more" in said(command("certify --protocol c.json"))
+
+
+def test_a_delay_of_zero_replaces_the_files(command):
+    command("design --interval 1 9 --delay 1 -o d.json")
+    assert "with a delay of 1 step" in said(command("certify --protocol d.json"))
+    assert "with a delay of" not in said(command("certify --protocol d.json --delay 0"))
+    late = command("simulate path:4 --protocol d.json --delay 2", status=1)
+    assert "for a delay of at most 1, and here it is 2" in said(late)
+
+
+def test_a_files_links_are_compared_with_the_network_that_is_named(command):
+    command("design star:4 --loss 0.1 -o d.json")
+    command("design wheel:7 --optimize-weights --weights-output w.csv -o w.json")
+    for file, own, other in (("d.json", "star:4", "path:4"), ("w.json", "w.csv", "wheel:7")):
+        assert "links are this network's" in said(command(f"certify {own} --protocol {file}"))
+        unstarted = command(f"simulate {other} --protocol {file} --max-steps 0", status=1)
+        assert "designed for other links" in said(unstarted)
+
+
+def test_runs_that_end_well_still_show_their_peak(command):
+    command("design path:16 -o d.json")
+    run = command("simulate path:16 --protocol d.json --loss 0.1 --loss-model both-ways --runs 100")
+    assert "100 of 100 runs" in said(run) and "an error rose to" in said(run)

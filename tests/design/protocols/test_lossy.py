@@ -100,7 +100,7 @@ def test_rounding_finds_the_best_of_the_grid():
 
 def test_a_time_limit_still_gives_a_certificate():
     design = Designer("path:8", 4, loss=0.1).rootopt(time_limit=1e-6)
-    assert not design.finished and design.rate < 1
+    assert not design.finished and design.rate < Designer("path:8", loss=0.1).rootopt().rate + 0.02
 
 
 SAVED = {
@@ -110,6 +110,8 @@ SAVED = {
     "weight error": lambda: Designer(nx.Graph([(0, 1, {"weight": 3}), (1, 2)]), loss=0.1, weight_error=0.1),
     "links": lambda: Designer("path:620", loss=0.01),
     "eigenvalues": lambda: Designer("grid:50,50", loss=0.01),
+    "chain": lambda: Designer(nx.DiGraph([(i + 1, i) for i in range(5)]), 0, loss=0.1, loss_model="catch-up"),
+    "outage": lambda: Designer("path:5", loss=0.6, loss_model="both-ways", weight_error=0.05),
     "waiting": lambda: Designer("star:9", 3, delay=2),
 }
 
@@ -137,6 +139,10 @@ def weaker_link(fields):
         ("", {"spectrum": [[1, 2]]}, "do not hold.*spectrum"),
         ("", {"loss_model": "sometimes"}, "'loss_model' must be"),
         ("", {"loss_model": None}, "one side is missing"),
+        ("", {"loss": 0}, "'loss' must be above 0"),
+        ("", {"loss_proof": "banana"}, "'loss_proof' must be"),
+        ("", {"max_weight": 0.1}, "cannot go with it"),
+        ("-band", {"loss_proof": "lyapunov"}, "'loss_proof' must be"),
         ("", {"loss": 0.1}, "'channels' must hold"),
         ("", {"channels": [[["a", "b", 1, 1.5]]]}, "'channels' must hold"),
         ("", {"channels": [[["a", "b", 1, 0.5]] * 2]}, "twice"),
@@ -163,6 +169,22 @@ def test_a_figure_that_is_too_good_is_named(change, tmp_path):
     (tmp_path / "d.json").write_text(json.dumps(fields | change))
     with pytest.warns(MemconWarning, match=next(iter(change))):
         Design.load(tmp_path / "d.json")
+
+
+def test_designed_weights_must_fit_what_the_bound_assumed(tmp_path):
+    fields = Designer("star:5", loss=0.1, weight_error=0.1).rootopt().to_dict()
+    whole, halves = ([["0", leaf, 1 / parts] for leaf in "1234"] * parts for parts in (1, 2))
+    (tmp_path / "d.json").write_text(json.dumps(fields | {"weights": halves}))
+    assert Design.load(tmp_path / "d.json").rate <= fields["rate"]
+    for change in ({"weights": whole, "nodes": 6}, {"weights": halves, "max_weight": 0.6}):
+        (tmp_path / "d.json").write_text(json.dumps(fields | change))
+        with pytest.raises(MemconError, match=r"do not hold.*weights"):
+            Design.load(tmp_path / "d.json")
+
+
+def test_a_tiny_loss_leaves_a_tiny_rate():
+    assert certify(Protocol(0.5), "path:2", loss=1e-15).rate < 1e-3
+    assert Designer("complete:4", loss=1e-15, digits=2).rootopt().protocol.alpha == 0.25
 
 
 def test_a_protocol_keeps_its_waiting_and_its_model_and_format_1_has_neither(tmp_path):

@@ -1,8 +1,9 @@
 import networkx as nx
+import openpyxl
 import pandas as pd
 import pytest
 
-from memcon import MemconError, read_network
+from memcon import MemconError, MemconWarning, read_network, write_network
 
 ROWS = [("a", "b", 0.9), ("b", "a", 0.8), ("b", "c", 1.0), ("c", "b", 0.55), ("a", "c", 0.9), ("c", "a", 0.2)]
 HEARD = {row[:2]: row[2] for row in ROWS[:4]}
@@ -45,6 +46,70 @@ def test_a_table_is_read_however_it_is_written(read, text, options):
     assert "left out 1 link" in network.summary()
 
 
+@pytest.mark.parametrize(
+    "heading",
+    [
+        *("receiver,transmitter", "recipient,sender", "node,sender", "heard_by,sender", "receiver,tx", "recv,send"),
+        *("receiver,neighbor", "node_rx,node_tx", "rcv,snd", "dest_mac,src_mac", "node,heard_from", "node,listens_to"),
+        *("Receiving node,Sending node", "rxNode,txNode", "to,from", "target,source", "sent_to,node"),
+    ],
+)
+def test_one_telling_heading_settles_the_direction(read, heading):
+    receiver, sender = heading.split(",")
+    assert deliveries(read(table(f"{receiver},{sender},pdr", "{1},{0},{2}".format))) == HEARD
+    assert deliveries(read(table(f"{sender},{receiver},pdr", "{},{},{}".format))) == HEARD
+    frame = pd.DataFrame(ROWS, columns=[sender, receiver, "pdr"])[[receiver, sender, "pdr"]]
+    assert deliveries(read_network(frame, delivery="pdr")) == HEARD
+
+
+def test_radio_headings_are_found_among_others_and_not_contradicted(read):
+    text = table("time,rx,tx,pdr", "10:00,{1},{0},{2}".format)
+    assert deliveries(read(text)) == deliveries(read(text, delivery="pdr", columns=["tx", "rx"])) == HEARD
+    with pytest.raises(MemconError, match="names the sender first"):
+        read(text, delivery="pdr", columns=["rx", "tx"])
+
+
+@pytest.mark.parametrize(("shown", "scale"), [("0%", 1), ("0.0 %", 1), ('0"%"', 100), ("General", 100)])
+def test_a_workbooks_percentages_are_read_as_they_show(shown, scale, tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["tx", "rx", "Loss %"])
+    for number, (u, v, p) in enumerate(ROWS, 2):
+        book.active.append([u, v, round(scale * (1 - p), 9)])
+        book.active.cell(number, 3).number_format = shown
+    book.save(tmp_path / "survey.xlsx")
+    assert deliveries(read_network(tmp_path / "survey.xlsx", loss_column="Loss %")) == HEARD
+
+
+def test_a_doubtful_scale_is_refused(read):
+    with pytest.raises(MemconError, match="no value is above 1"):
+        read("u,v,loss (%)\na,b,0.5\nb,c,0.2", loss_column="loss")
+    assert deliveries(read("u,v,loss (%)\na,b,0.5%", loss_column="loss"))["a", "b"] == 0.995
+    with pytest.raises(MemconError, match="seems to count messages"):
+        read("u,v,sent,lost\na,b,50,2\nb,c,50,4", loss_column="lost")
+    assert deliveries(read("u,v,sent,lost\na,b,100,2", loss_column="lost"))["a", "b"] == 0.98
+    assert deliveries(read("u,v,sent,pdr\na,b,50,98"))["a", "b"] == 0.98
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "note"),
+    [
+        ("u,v,delivered\na,b,97%\nb,c,90%", {"header": True}, "ignored the column 'delivered', which --delivery can"),
+        ("u,v,weight,PER\na,b,2,3\nb,c,1,5", {"header": True}, "ignored the column 'PER', which --loss-column can"),
+        ("a b 100 0.9\nb c 100 0.8", {"delivery": "4"}, "took column 3 as the weights"),
+        ("u,v,pdr\na,b,97\nb,c,95\nc,a,0.91", {}, "as percentages, even '0.91' in line 4"),
+        ("u,v,pdr\na,b,0.9\nb,c,0.9\nc,a,0.2", {}, "delivers less than 50% ('c'–'a')"),
+        ("u,v,pdr\na,b,1\nb,a,1\nb,c,1\nc,b,1\nc,a,1", {}, "1 link listed in one direction only ('c'–'a')"),
+    ],
+)
+def test_the_summary_says_what_was_left_or_assumed(read, text, options, note):
+    assert note in read(text, **options).summary()
+
+
+def test_writing_a_survey_says_that_its_deliveries_stay_behind(read, tmp_path):
+    with pytest.warns(MemconWarning, match="not the measured deliveries"):
+        write_network(read("u,v,pdr\na,b,0.9"), tmp_path / "links.csv")
+
+
 @pytest.mark.parametrize("kind", ["graph", "frame", "graphml", "gml", "gexf"])
 def test_an_attribute_is_read_too(kind, tmp_path):
     source = nx.DiGraph([(u, v, {"pdr": p, "weight": 2.0}) for u, v, p in ROWS])
@@ -58,7 +123,7 @@ def test_an_attribute_is_read_too(kind, tmp_path):
 
 def test_rows_stand_for_both_directions_only_if_none_is_listed_twice(read):
     assert deliveries(read("u,v,pdr\na,b,0.9")) == {("a", "b"): 0.9, ("b", "a"): 0.9}
-    with pytest.raises(MemconError, match=r"disconnected.*left out 1 link"):
+    with pytest.raises(MemconError, match=r"disconnected.*largest: .c.*lower --min-delivery.*left out 1 link"):
         read("u,v,pdr\na,b,0.9\nb,a,0.9\nb,c,0.9")
 
 
@@ -77,7 +142,7 @@ def test_the_least_delivery_chooses_the_links(read):
         ("a,b,90%\nb,c,0.8", "[Ll]ine 3 .* among percentages"),
         ("a,b,0.9\nb,c,", "[Ll]ine 3"),
         ("a,b,0.9\na,b,0.8", "[Ll]ine 3 gives the direction from 'a' to 'b' another delivery"),
-        ("a,b,0.1", "Lower --min-delivery"),
+        ("a,b,0.1", "use --loss-column. Lower --min-delivery"),
     ],
 )
 def test_a_bad_value_names_its_line(read, rows, message):
