@@ -2,6 +2,7 @@ import ast
 import subprocess
 import sys
 from collections import Counter
+from functools import cache
 
 import pytest
 
@@ -44,6 +45,7 @@ def module_path(name):
     return next(path for end in (None, -1) if (path := ROOT.joinpath(*parts[:end]).with_suffix(".py")).exists())
 
 
+@cache
 def libraries_behind(path):
     """What a file imports from outside memcon, itself or through other files of `robust`."""
     libraries = set()
