@@ -113,7 +113,8 @@ def test_the_load_is_the_sum_over_the_impulse_response(model):
     top, bottom = ([0, 1, -1], np.convolve([1, -q], base)) if model == "catch-up" else ([0, 1], base)
     response = lfilter(top, bottom, np.eye(400)[0])
     dividend, divisor = loop.load(fmpq(9, 10))
-    assert float(dividend(2) / divisor(2)) == pytest.approx(2 * np.sum(response**2 / 0.81 ** np.arange(400)))
+    load = dividend(2) / divisor(2)
+    assert int(load.p) / int(load.q) == pytest.approx(2 * np.sum(response**2 / 0.81 ** np.arange(400)))
 
 
 def test_each_bound_checks_its_own_conditions():
