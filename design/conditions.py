@@ -1,5 +1,6 @@
 """A design's target, with its loss and delay, as keys of a design file and back again."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -54,7 +55,7 @@ def saved_target(fields: dict[str, Any], basis: Any, changes: Uncertainty = CERT
     return replace(target, members=(replace(target.members[0], nodes=saved.get("nodes")),))
 
 
-def link_arcs(links: list[list[Any]]) -> dict[tuple[str, str], float]:
+def link_arcs(links: Iterable[Sequence[Any]]) -> dict[tuple[str, str], float]:
     """A file's designed `weights` by sender and receiver. A repeated link adds up."""
     arcs: dict[tuple[str, str], float] = {}
     for u, v, weight in links:
@@ -69,7 +70,7 @@ def has_saved_links(fields: dict[str, Any], network: "Network") -> bool | None:
         own = _rows(network, measured=len(networks[0][0]) > 3)
         return any(sorted(rows) == sorted(own) for rows in networks)
     if (links := fields.get("weights")) and all(isinstance(weight, int | float) for *_, weight in links):
-        return link_arcs(links) == link_arcs([list(link) for link in network.named_links()])
+        return link_arcs(links) == link_arcs(network.named_links())
     return None
 
 

@@ -12,6 +12,11 @@ ROOT = Path(__file__).parents[1]
 NETWORKS = Path(os.environ.get("MEMCON_NETWORKS", ROOT.parent / "shared" / "networks"))
 
 
+def said(result):
+    """A command's output, on one line."""
+    return " ".join(result.output.split())
+
+
 def public_network(name):
     if not (NETWORKS / name).exists():
         pytest.skip(f"{name} is not shipped with memcon; set MEMCON_NETWORKS to a folder that holds it")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from memcon.models.support.errors import quoted
+from memcon.models.support.errors import first_few, quoted
 from memcon.models.support.exact import text_down, text_up
 from memcon.statements.subject import Rows
 
@@ -22,8 +22,8 @@ def weighted_mean(network: Network, but_not: str = "not on") -> str:
     order = (-shares).argsort(kind="stable")
     if (shares != 0).sum() == 1:
         return f"the starting value of node {quoted(network.nodes[order[0]])}, {but_not} their average"
-    listed = ", ".join(f"{shares[i]:.4g} for {quoted(network.nodes[i])}" for i in order[:6] if shares[i])
-    return f"a weighted mean (weights {listed}{', …' if (shares != 0).sum() > 6 else ''}), {but_not} their average"
+    listed = first_few(order[shares[order] != 0], 6, lambda i: f"{shares[i]:.4g} for {quoted(network.nodes[i])}")
+    return f"a weighted mean (weights {listed}), {but_not} their average"
 
 
 def bound_sentence(found: Weights, allow_negative: bool) -> str:

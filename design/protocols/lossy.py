@@ -36,11 +36,12 @@ class _Trials:
 
     def __init__(self, problem: LossProblem, memory: int, work: float, deadline: Deadline) -> None:
         self.problem, self.memory, self.deadline = problem, memory, deadline
-        self.left = int(min(max(work / problem.cost(memory), 8), 150 * (memory + 1)))
+        cost = problem.cost(memory)
+        self.left = int(min(max(work / cost, 8), 150 * (memory + 1)))
         self.accuracy = _accuracy(problem, memory)
         # Quick searches up to one tap always end, so that a time limit leaves a design with memory.
-        self.timed = memory > 1 or problem.cost(memory) >= _CHEAP
-        self.patience = 5 * (memory + 1) if problem.cost(memory) > _COSTLY else self.left
+        self.timed = memory > 1 or cost >= _CHEAP
+        self.patience = 5 * (memory + 1) if cost > _COSTLY else self.left
         self.seen: dict[Protocol, float] = {}
 
     def rate(self, protocol: Protocol) -> float:

@@ -38,6 +38,8 @@ def parse_survey(name: str, cells: Sequence[str], place: Callable[[int], str], o
         remedy = f" If the column {hint}." * bool(shares[i] > 0)
         raise MemconError(f"{place(i)} has the {what} {quoted(cells[i])}, which is not a {scale}. Mend it.{remedy}")
     note = f"took each direction's {what} from {quoted(name)}, as {'percentages' if in_percent else 'shares'}"
-    for i in np.flatnonzero(~signed & (values > 0) & (values < 1))[: int(in_percent and what == "delivery")]:
-        note += f", even {quoted(cells[i])} in {place(i)[0].lower()}{place(i)[1:]}"
+    like_shares = np.flatnonzero(~signed & (values > 0) & (values < 1))
+    if in_percent and options.delivery and len(like_shares):
+        where = place(like_shares[0])
+        note += f", even {quoted(cells[like_shares[0]])} in {where[0].lower()}{where[1:]}"
     return Survey(np.round(shares if options.delivery else 1 - shares, LOSS_DECIMALS), place, note)

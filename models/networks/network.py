@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import scipy.sparse as sp
 
-from memcon.models.support.errors import LimitError, MemconError, counted, quoted
+from memcon.models.support.errors import LimitError, MemconError, counted, first_few, quoted
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -115,10 +115,10 @@ class Network:
         sizes = np.bincount(component)
         if len(sizes) == 1:
             return self
+        left_out = np.flatnonzero(component != sizes.argmax()).tolist()
         if not keep_largest:
-            listed = ", ".join(map(str, np.sort(sizes)[::-1][:8])) + (", …" if len(sizes) > 8 else "")
-            apart = np.flatnonzero(component != sizes.argmax())
-            named = ", ".join(quoted(self.nodes[i]) for i in apart[:4].tolist()) + ", …" * (len(apart) > 4)
+            listed = first_few(np.sort(sizes)[::-1], 8, str)
+            named = first_few(left_out, 4, lambda i: quoted(self.nodes[i]))
             lower = "" if self.delivery is None else " try a lower --min-delivery,"
             raise MemconError(
                 f"The network is disconnected, so its agents cannot agree: it has {len(sizes):,} components, of sizes "
@@ -126,7 +126,6 @@ class Network:
                 + "".join(f" It {note}." for note in self.notes if note.startswith(("took", "left out")))
             )
         kept = np.flatnonzero(component == sizes.argmax())
-        left_out = np.flatnonzero(component != sizes.argmax()).tolist()
         # No link leaves a component, so its columns only need new numbers.
         rows, position = self.adjacency[kept], np.cumsum(component == sizes.argmax(), dtype=np.int32) - 1
         adjacency = sp.csr_array((rows.data, position[rows.indices], rows.indptr), shape=(len(kept), len(kept)))

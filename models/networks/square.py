@@ -12,7 +12,7 @@ from memcon.models.networks.digits import DOUBLE, SINGLE, precision, printing_er
 from memcon.models.networks.links import HEAVIEST, Links
 from memcon.models.networks.network import check_counts, is_symmetric
 from memcon.models.networks.options import ReadOptions
-from memcon.models.support.errors import LimitError, MemconError, counted, quoted
+from memcon.models.support.errors import LimitError, MemconError, counted, first_few, quoted
 
 _COARSE = 0.01
 """A row sum that misses by this share of the row is not put down to rounding unless nothing else explains it."""
@@ -236,7 +236,7 @@ def _add_leader(links: Links, pins: np.ndarray) -> None:
     name = "leader"
     while name in links.nodes:
         name += "'"
-    listed = ", ".join(quoted(links.nodes[i]) for i in followers[:5].tolist()) + ", …" * (len(followers) > 5)
+    listed = first_few(followers, 5, lambda i: quoted(links.nodes[i]))
     links.notes.append(f"added the node {quoted(name)}, which is heard by {counted(len(followers), 'node')} ({listed})")
     links.directed = np.r_[np.full(len(links.tails), not links.triangle), np.full(len(followers), True)]
     links.tails, links.heads = np.r_[links.tails, followers], np.r_[links.heads, np.full(len(followers), len(pins))]

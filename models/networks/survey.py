@@ -8,7 +8,7 @@ import scipy.sparse as sp
 
 from memcon.models.networks.links import Links, Survey
 from memcon.models.networks.options import ReadOptions
-from memcon.models.support.errors import MemconError, counted, quoted
+from memcon.models.support.errors import MemconError, counted, first_few, quoted
 from memcon.models.uncertainty import percent
 
 USUAL_MIN_DELIVERY = 0.5
@@ -56,9 +56,9 @@ def usable_links(links: Links, survey: Survey, options: ReadOptions) -> tuple[Li
         (~used & (paired & (senders < receivers) | ~paired.any()), f"on which a direction delivers {enough}"),
         (~used & ~paired & paired.any(), "listed in one direction only"),
     ):
-        if len(ends := np.column_stack([senders, receivers])[left_out]):
-            named = ", ".join(f"{quoted(links.nodes[u])}–{quoted(links.nodes[v])}" for u, v in ends[:3].tolist())
-            notes.append(f"left out {counted(len(ends), 'link')} {why} ({named}{', …' * (len(ends) > 3)})")
+        if len(ends := np.column_stack([senders[left_out], receivers[left_out]])):
+            named = first_few(ends, 3, lambda link: "–".join(quoted(links.nodes[end]) for end in link))
+            notes.append(f"left out {counted(len(ends), 'link')} {why} ({named})")
     heard = sp.csr_array((forth[used], (receivers[used], senders[used])), shape=(size, size))
     if paired.any() and not options.directed:
         used &= (receivers < senders) | (weights != weights[opposite])

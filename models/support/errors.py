@@ -4,6 +4,7 @@ import math
 import numbers
 import sys
 import warnings
+from collections.abc import Callable
 from typing import Any
 
 
@@ -32,6 +33,11 @@ def quoted(value: Any) -> str:
     """A user's text, short and with control characters escaped, for a message."""
     text = str(value)
     return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def first_few(items: Any, most: int, text: Callable[[Any], str]) -> str:
+    """The start of a sequence or an array for a message, with a mark if there is more."""
+    return ", ".join(map(text, items[:most])) + ", …" * (len(items) > most)
 
 
 def counted(count: int, noun: str) -> str:

@@ -7,7 +7,7 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from memcon.models.networks.network import Network
-from memcon.models.support.errors import LimitError, MemconError, counted, quoted
+from memcon.models.support.errors import LimitError, MemconError, counted, first_few, quoted
 from memcon.models.support.progress import progress
 
 MAX_FLOW_WORK = 3e8
@@ -82,5 +82,5 @@ def disconnection(network: Network, links: np.ndarray) -> MemconError:
 
 def listed_links(network: Network, links: np.ndarray) -> str:
     tails, heads, _ = network.links()
-    names = [f"{quoted(network.nodes[tails[i]])} – {quoted(network.nodes[heads[i]])}" for i in links[:8]]
-    return f"{counted(len(links), 'link')} ({', '.join(names)}{', …' if len(links) > 8 else ''})"
+    named = first_few(links, 8, lambda i: f"{quoted(network.nodes[tails[i]])} – {quoted(network.nodes[heads[i]])}")
+    return f"{counted(len(links), 'link')} ({named})"

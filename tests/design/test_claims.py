@@ -8,7 +8,7 @@ import pytest
 
 from memcon import Design, MemconWarning
 
-from oracles import ROOT
+from oracles import ROOT, said
 
 
 def altered(command, target, change):
@@ -17,7 +17,7 @@ def altered(command, target, change):
 
 
 def failed_keys(result):
-    return re.findall(r"claim \((\w+)[^)]*\) (?:does not hold|is not proven)", " ".join(result.output.split()))
+    return re.findall(r"claim \((\w+)[^)]*\) (?:does not hold|is not proven)", said(result))
 
 
 @pytest.mark.parametrize(

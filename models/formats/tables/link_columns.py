@@ -142,16 +142,17 @@ def _headed_columns(layout: Layout, rows: list[list[str]], options: ReadOptions)
         cells = [cell for cell in column(rows, i) if cell]
         if plain_name(name) == "type" and cells and {cell.lower() for cell in cells} <= {"directed", "undirected"}:
             layout.direction = i
-        unused = i not in (layout.tail, layout.head, layout.survey) and not _numbers_rows(name, cells)
-        flag = None if options.surveyed or i == layout.weight else flag_for(name, cells)
-        if unused and options.weight and layout.weight is None and cells and all(map(is_amount, cells)):
+        if i in (layout.tail, layout.head, layout.survey, layout.weight) or _numbers_rows(name, cells):
+            continue
+        flag = None if options.surveyed else flag_for(name, cells)
+        if options.weight and layout.weight is None and cells and all(map(is_amount, cells)):
             flag = flag or "--weight"
             if "0" in {cell.rstrip("0").rstrip(".") or "0" for cell in cells} and _lists_every_pair(layout, rows):
                 raise MemconError(
                     f"It pairs each node with itself too, so it looks like a matrix, entry by entry, whose values are "
                     f"in the column {quoted(name)}. Name the column of values with --weight."
                 )
-        if unused and flag:
+        if flag:
             layout.notes.append(f"ignored the column {quoted(name)}, which {flag} can name")
 
 
@@ -188,8 +189,12 @@ def _guess_ends(layout: Layout, rows: list[list[str]]) -> tuple[int, int]:
         first, second, third = (column(rows, i) for i in free[:3])
         rival = all(map(str.isdigit, third)) and values[1] & values[2] and is_network(second, third)
         more_nodes = bool(rival) and (counts_rows(first) or not is_network(first, second))
-    clear = len(free) == 2 or (len(free) > 2 and values[0] & values[1] and not more_nodes)
-    if ends := (free[0], free[1]) if clear else radio_ends(names, rows) if layout.survey is not None else None:
+    ends = None
+    if len(free) == 2 or (len(free) > 2 and values[0] & values[1] and not more_nodes):
+        ends = free[0], free[1]
+    elif layout.survey is not None:
+        ends = radio_ends(names, rows)
+    if ends:
         layout.notes.append(f"took the nodes from columns {quoted(names[ends[0]])} and {quoted(names[ends[1]])}")
         return ends
     raise MemconError(

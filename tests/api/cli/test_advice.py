@@ -7,11 +7,9 @@ from pathlib import Path
 import mpmath
 import pytest
 
+from oracles import said
+
 BAND = "certify --interval 1 9 --alpha 0.25"
-
-
-def said(result):
-    return " ".join(result.output.split())
 
 
 def test_a_lone_theta_is_completed(command):

@@ -9,12 +9,9 @@ import pytest
 import memcon
 
 from loss_oracles import Radio
+from oracles import said
 
 CLOSED_FORM = "--alpha 0.25 --theta 0.25,-0.25"
-
-
-def said(result):
-    return " ".join(result.output.split())
 
 
 def test_the_keys_under_loss_and_delay(command):
