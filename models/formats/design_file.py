@@ -53,8 +53,6 @@ def _checked(fields: Any) -> dict[str, Any]:
             raise MemconError(f"The key '{key}' is missing.")
     if isinstance(fields["format"], bool) or fields["format"] not in range(1, FORMAT + 1):
         raise MemconError(f"'format' must be a whole number from 1 to {FORMAT}.")
-    if fields["format"] == 2:
-        _check_conditions(fields)
     if not isinstance(fields["theta"], list) or not fields["theta"]:
         raise MemconError("'theta' must be a list of numbers.")
     if fields.get("memory", len(fields["theta"]) - 1) != len(fields["theta"]) - 1:
@@ -74,6 +72,8 @@ def _checked(fields: Any) -> dict[str, Any]:
     links = fields.get("weights", [])
     if not isinstance(links, list) or not all(isinstance(link, list) and len(link) == 3 for link in links):
         raise MemconError("'weights' must be a list of [node, node, weight].")
+    if fields["format"] == 2:
+        _check_conditions(fields)
     numbers = {key: [fields[key]] for key in ("alpha", "rate", "lower_bound", "switching_rate", "tol") if key in fields}
     computed = ("steps", "peak", "noise", "plain_steps", "plain_noise")
     numbers |= {key: [fields[key]] for key in computed if fields.get(key) is not None}
@@ -103,6 +103,8 @@ def _check_conditions(fields: dict[str, Any]) -> None:
         raise MemconError(f"'loss_model' must be one of {', '.join(LOSS_MODELS)}.")
     if "rate" in fields and (fields.get("loss_model") is None) != (not fields.get("loss") and "channels" not in fields):
         raise MemconError("'loss_model' goes with 'loss' or 'channels', and one side is missing.")
+    if not all(_is_number(weight) for *_, weight in fields.get("weights", ())):
+        raise MemconError("Each weight in 'weights' must be a number.")
     proofs = ("lyapunov", "links", "eigenvalues") if "channels" in fields else ("eigenvalues",)
     if fields.get("loss_proof") not in (None, *proofs):
         raise MemconError("'loss_proof' must be eigenvalues, or with 'channels' lyapunov or links.")

@@ -147,6 +147,7 @@ def weaker_link(fields):
         ("", {"channels": [[["a", "b", 1, 1.5]]]}, "'channels' must hold"),
         ("", {"channels": [[["a", "b", 1, 0.5]] * 2]}, "twice"),
         ("", {"channels": [[["a", "b", 1, 0.5], ["c", "d", 1, 0.5]]]}, "disconnected"),
+        ("-band", {"weights": [["a", "b", "1"]]}, "must be a number"),
         ("-band", {"loss": 0.2}, "do not hold.*rate"),
         ("-band", {"max_weight": 2}, "do not hold.*rate"),
         ("-band", {"period": 4}, "do not hold.*rate"),
