@@ -16,11 +16,14 @@ if TYPE_CHECKING:
     from memcon.design.designer import Designer
     from memcon.design.result import Design
     from memcon.design.weights.optimal import optimal_weights
+    from memcon.handover.agents import export
+    from memcon.handover.checker import write_checker
     from memcon.models.formats.writers import write_network
     from memcon.models.networks.leaders import consensus_weights
     from memcon.models.networks.network import Network
     from memcon.models.networks.sources import read_network
     from memcon.models.protocol import Protocol
+    from memcon.models.schedule import Schedule
     from memcon.models.simulation import simulate
     from memcon.models.spectrum import Spectrum
     from memcon.models.support.errors import MemconError, MemconWarning
@@ -29,10 +32,12 @@ if TYPE_CHECKING:
     from memcon.robust.classical.margin import gain_range, optimal_gain_margin
     from memcon.robust.eigenvalues.enclosure import enclose_eigenvalues
     from memcon.robust.rates.noise import noise_amplification
+    from memcon.robust.schedules.certified import CertifiedSchedule
     from memcon.robust.targets import GraphFamily, spectrum_of
 
 __all__ = [
     "Certificate",
+    "CertifiedSchedule",
     "Design",
     "Designer",
     "GraphFamily",
@@ -40,11 +45,13 @@ __all__ = [
     "MemconWarning",
     "Network",
     "Protocol",
+    "Schedule",
     "Spectrum",
     "certify",
     "compare",
     "consensus_weights",
     "enclose_eigenvalues",
+    "export",
     "gain_range",
     "noise_amplification",
     "optimal_gain_margin",
@@ -53,6 +60,7 @@ __all__ = [
     "read_network",
     "simulate",
     "spectrum_of",
+    "write_checker",
     "write_network",
     "write_report",
 ]
@@ -63,12 +71,15 @@ _HOMES = {
     "design.designer": ["Designer"],
     "design.result": ["Design"],
     "design.weights.optimal": ["optimal_weights"],
+    "handover.agents": ["export"],
+    "handover.checker": ["write_checker"],
     "report.page": ["write_report"],
     "models.support.errors": ["MemconError", "MemconWarning"],
     "models.formats.writers": ["write_network"],
     "models.networks.leaders": ["consensus_weights"],
     "models.networks.network": ["Network"],
     "models.protocol": ["Protocol"],
+    "models.schedule": ["Schedule"],
     "models.simulation": ["simulate"],
     "models.networks.sources": ["read_network"],
     "models.spectrum": ["Spectrum"],
@@ -76,6 +87,7 @@ _HOMES = {
     "robust.eigenvalues.enclosure": ["enclose_eigenvalues"],
     "robust.classical.margin": ["gain_range", "optimal_gain_margin"],
     "robust.rates.noise": ["noise_amplification"],
+    "robust.schedules.certified": ["CertifiedSchedule"],
     "robust.targets": ["GraphFamily", "spectrum_of"],
 }
 
@@ -94,9 +106,10 @@ def __getattr__(name: str) -> Any:
 def _explain(result: Any) -> dict[str, list[str]]:
     from memcon.design.result import Design
     from memcon.robust.certificate import Certificate
+    from memcon.robust.schedules.certified import CertifiedSchedule
     from memcon.statements.sections import sections
 
-    return sections(result) if isinstance(result, Design | Certificate) else {}
+    return sections(result) if isinstance(result, Design | Certificate | CertifiedSchedule) else {}
 
 
 _explainers.append(_explain)

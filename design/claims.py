@@ -1,15 +1,16 @@
 """Checking what a design file says of itself, key by key."""
 
 import json
+import math
 import re
 from dataclasses import replace
 from typing import Any
 
 from memcon.design.bounds.best import confirms_bound, lower_bound
 from memcon.design.bounds.imperfect import confirms_imperfect_bound, imperfect_bound
-from memcon.design.conditions import link_arcs, saved_target
 from memcon.design.result import Design
-from memcon.models.formats.design_file import conditions
+from memcon.design.schedules.floors import KnownEigenvalues
+from memcon.models.formats.design_file import conditions, is_certificate, is_schedule
 from memcon.models.protocol import Protocol, saved_protocol
 from memcon.models.spectrum import Spectrum
 from memcon.models.support.errors import MemconError
@@ -17,9 +18,13 @@ from memcon.models.support.progress import Deadline
 from memcon.models.uncertainty import Uncertainty
 from memcon.robust.certificate import Certificate, acting, certify, is_ideal, loss_of
 from memcon.robust.rates.transient import error_exceeds_after
+from memcon.robust.saved.certificate_claims import RECORDS, certificate_checks
+from memcon.robust.saved.conditions import link_arcs, saved_target
+from memcon.robust.saved.schedule_claims import check_schedule_claims
+from memcon.robust.saved.verdicts import COMPUTED, HOLDS, Checks, is_covered, verdicts_on
+from memcon.robust.schedules.certified import CertifiedSchedule
 from memcon.robust.targets import spectrum_of
 
-HOLDS, FALSE, UNPROVEN = "holds", "does not hold", "is not proven"
 _NOT_CLAIMS = {
     "format",
     "memory",
@@ -35,8 +40,7 @@ _NOT_CLAIMS = {
 }
 """The protocol, what it was designed for, and how."""
 
-_COMPUTED = 1e-3
-"""How far a figure that is computed in floating point may differ between machines and releases."""
+_NOT_SCHEDULE_CLAIMS = {"rounds", "gains", "floor_points", "rounds_floor_points", "weight_error"}
 
 
 def check_claims(fields: dict[str, Any], basis: Any) -> tuple[Design, dict[str, str]]:
@@ -45,7 +49,12 @@ def check_claims(fields: dict[str, Any], basis: Any) -> tuple[Design, dict[str, 
     target = saved_target(fields, basis, Uncertainty(switching="switching_rate" in fields))
     certificate = certify(protocol, target, tol=fields.get("tol", 1e-6))
     lossy = loss_of(certificate) is not None
-    if lossy and fields["rate"] < certificate.rate and certificate.proves(fields["rate"]):
+    if (
+        lossy
+        and fields["rate"] is not None
+        and fields["rate"] < certificate.rate
+        and certificate.proves(fields["rate"])
+    ):
         certificate = replace(certificate, rate=fields["rate"])
     plain = None
     if saved.get("plain_alpha") is not None:
@@ -60,37 +69,56 @@ def check_claims(fields: dict[str, Any], basis: Any) -> tuple[Design, dict[str, 
         weights,
         plain,
     )
-    checks = {
+    checks: Checks = {
         "rate": lambda rate: certificate.rate <= rate or (None if lossy and not certificate.refutes(rate) else False),
         "switching_rate": lambda rate: certificate.proves(rate) or (False if certificate.refutes(rate) else None),
         "lower_bound": lambda bound: bound <= design.lower_bound or (False if bound > design.rate else None),
         "optimality": lambda label: _is_no_stronger(label, design.optimality) or None,
         "survives_switching": lambda survives: (
-            not survives or design.survives_switching or (False if design.switching_rate_low > fields["rate"] else None)
+            not survives
+            or design.survives_switching
+            or (False if design.switching_rate_low > (fields["rate"] or math.inf) else None)
         ),
         "steps": lambda steps: _steps_hold(certificate, steps),
-        "peak": lambda peak: _is_covered(certificate.peak, peak) or (None if lossy else False),
-        "noise": lambda noise: _is_covered(certificate.noise, noise),
+        "peak": lambda peak: is_covered(certificate.peak, peak) or (None if lossy else False),
+        "noise": lambda noise: is_covered(certificate.noise, noise),
         "plain_steps": lambda steps: _is_near(design.plain.steps, steps),
         "plain_noise": lambda noise: _is_near(design.plain.noise, noise),
+        "rounds_floor": lambda rounds: (
+            (not lossy and KnownEigenvalues(certificate.spectrum).rule_out(math.ceil(rounds) - 1, certificate.tol))
+            or None
+        ),
         "weights": lambda links: _weights_fit(links, certificate.spectrum) and _weights_are_proven(links, saved),
     }
+    if is_certificate(fields):
+        checks |= certificate_checks(fields, certificate)
     if "drift" in saved:
         checks["drift"] = lambda drift: _drift_holds(certificate, drift)
     if "channels" in saved:
         checks["spectrum"] = lambda bands: _meets(certificate.spectrum, Spectrum(bands))
         checks["symmetric"] = lambda claimed: certificate.spectrum.normal or not claimed
         checks["monotone"] = lambda claimed: certificate.spectrum.monotone or not claimed
-    answers = {key: check(fields[key]) for key, check in checks.items() if fields.get(key) is not None}
-    return design, {key: HOLDS if answer else UNPROVEN if answer is None else FALSE for key, answer in answers.items()}
+    verdicts = verdicts_on(fields, checks)
+    # A file's bands may only cover its network's eigenvalues, so a floor of their own could be too high for it.
+    floor = math.ceil(fields["rounds_floor"]) if verdicts.get("rounds_floor") == HOLDS else 0
+    return replace(design, _saved_floor=floor), verdicts
+
+
+def check_file(fields: dict[str, Any], basis: Any) -> tuple[Certificate | CertifiedSchedule, dict[str, str]]:
+    """The same for a file of any kind that makes a claim."""
+    if is_schedule(fields):
+        return check_schedule_claims(fields, basis)
+    design, verdicts = check_claims(fields, basis)
+    return design.certificate, verdicts
 
 
 def claim_text(fields: dict[str, Any], key: str) -> str:
-    return key if key in ("weights", "spectrum") else f"{key} {json.dumps(fields[key])}"
+    return key if key in ("weights", "spectrum", "networks") else f"{key} {json.dumps(fields[key])}"
 
 
 def unknown_keys(fields: dict[str, Any], verdicts: dict[str, str]) -> list[str]:
     known = {*verdicts, *_NOT_CLAIMS, *conditions(fields)}
+    known |= (_NOT_SCHEDULE_CLAIMS if is_schedule(fields) else set()) | (RECORDS if is_certificate(fields) else set())
     return [key for key, value in fields.items() if value is not None and key not in known]
 
 
@@ -117,8 +145,8 @@ def _steps_hold(certificate: Certificate, steps: float) -> bool | None:
     if certificate.steps is None:
         return False
     if loss_of(certificate):
-        return _is_covered(certificate.steps, steps) or None
-    tol, updates = certificate.tol * (1 + _COMPUTED), steps // certificate.protocol.period
+        return is_covered(certificate.steps, steps) or None
+    tol, updates = certificate.tol * (1 + COMPUTED), steps // certificate.protocol.period
     return steps >= certificate.steps or not error_exceeds_after(
         acting(certificate), certificate.spectrum, tol, updates
     )
@@ -126,15 +154,11 @@ def _steps_hold(certificate: Certificate, steps: float) -> bool | None:
 
 def _drift_holds(certificate: Certificate, drift: float) -> bool | None:
     proof = loss_of(certificate)
-    return _is_covered(certificate.drift, drift) or (False if proof and proof.exact_drift else None)
-
-
-def _is_covered(computed: float | None, claimed: float) -> bool:
-    return computed is not None and claimed >= computed * (1 - _COMPUTED)
+    return is_covered(certificate.drift, drift) or (False if proof and proof.exact_drift else None)
 
 
 def _is_near(computed: float | None, claimed: float) -> bool:
-    return computed is not None and abs(claimed - computed) <= _COMPUTED * computed
+    return computed is not None and abs(claimed - computed) <= COMPUTED * computed
 
 
 def _weights_fit(links: list[list[Any]], spectrum: Spectrum) -> bool:

@@ -9,13 +9,14 @@ import numpy as np
 
 from memcon.design.designer import Designer
 from memcon.design.result import Design
+from memcon.design.schedules.floors import KnownEigenvalues
 from memcon.models import schemes
 from memcon.models.networks.network import Network
 from memcon.models.protocol import Protocol, checked_memory
 from memcon.models.schemes import Scheme
 from memcon.models.simulation import DIVERGED, simulate
 from memcon.models.spectrum import Spectrum
-from memcon.models.support.errors import LimitError, MemconError, tolerance
+from memcon.models.support.errors import LimitError, MemconError, counted, tolerance
 from memcon.models.support.exact import text_up
 from memcon.models.support.progress import progress
 from memcon.models.support.results import Result, checked_rng, finite_or_none
@@ -23,6 +24,7 @@ from memcon.models.uncertainty import Uncertainty
 from memcon.robust.certificate import loss_of
 from memcon.robust.eigenvalues.enclosure import enclose_eigenvalues
 from memcon.robust.rates.exact import rate_bounds
+from memcon.robust.schedules.certified import CertifiedSchedule
 from memcon.robust.targets import Target, as_target
 
 OURS = ("optmem", "deep", "design")
@@ -119,7 +121,7 @@ def compare(
     weight: str | None = "weight",
     rng: Any = 0,
 ) -> Comparison:
-    """Run the paper's six schemes, Chebyshev iteration and, if `memory` is not 1, that design, from one random start.
+    """Run the paper's six schemes, Chebyshev iteration, a schedule and the design at `memory`, from one start.
 
     Under loss those stay tuned for a network without it, and the design for that loss joins them.
 
@@ -147,6 +149,9 @@ def run_comparison(graph: Network, spectrum: Spectrum, design: Design | None, to
         schemes.protocol_scheme(one_tap.protocol, "optmem", "memcon, one tap", one_tap.rate),
         schemes.chebyshev(lo, hi),
     ]
+    if schedule := _schedule(spectrum, tol):
+        description = f"memcon, schedule of {counted(schedule.rounds, 'round')}"
+        field.append(schemes.schedule_scheme(schedule, description, schedule.repeat_rate))
     proof = loss_of(design.certificate) if design else None
     if design and (proof or design.protocol != one_tap.protocol):
         depth, rate = (
@@ -168,9 +173,17 @@ def run_comparison(graph: Network, spectrum: Spectrum, design: Design | None, to
     for scheme in field:
         progress(f"simulating {scheme.name}")
         run = simulate(scheme, graph, x0, tol=tol, max_steps=most if scheme.rate < 1 else 200, loss=0)
-        proven = scheme.name in OURS and spectrum.basis == "proven"
+        proven = scheme.name in (*OURS, "schedule") and spectrum.basis == "proven"
         contenders.append(Contender(scheme, run.steps if run.converged else None, run.errors, proven))
     return Comparison(tuple(contenders), tol)
+
+
+def _schedule(spectrum: Spectrum, tol: float) -> CertifiedSchedule | None:
+    """For the eigenvalues themselves if that is quick, else for the band between their ends; None if it is too long."""
+    quick = len(spectrum.bands) == 1 or KnownEigenvalues(spectrum).cheap_rounds_floor(tol)
+    with suppress(LimitError):
+        return Designer(spectrum).schedule(tol=tol, worst_case=not quick)
+    return None
 
 
 def _under_loss(scheme: Scheme, target: Target, x0: np.ndarray, tol: float, most: int, seed: int) -> Contender:
@@ -182,7 +195,7 @@ def _under_loss(scheme: Scheme, target: Target, x0: np.ndarray, tol: float, most
     assert graph is not None and radio.loss_model is not None
     run = simulate(scheme, graph, x0, tol=tol, max_steps=most, loss=radio.loss, loss_model=radio.loss_model, rng=seed)
     low, high = 0.0, math.nan
-    if scheme.period == 1 and len(gains) == 1:
+    if scheme.period == 1 and len(gains) == 1 and not scheme.on_receipt:
         if scheme.metropolis:
             target = as_target(graph.with_weights(schemes.metropolis_weights(graph)), radio, rng=seed)
         with suppress(LimitError):

@@ -19,12 +19,13 @@ from memcon.design.protocols.search import Candidate, search_depth
 from memcon.design.result import Design
 from memcon.models.protocol import Protocol, checked_memory
 from memcon.models.spectrum import Spectrum
-from memcon.models.support.errors import MemconError, quoted, tolerance
+from memcon.models.support.errors import MemconError, quoted, tolerance, whole_number
 from memcon.models.support.progress import Deadline
 from memcon.models.support.results import checked_rng
 from memcon.models.uncertainty import ONE_WAY, Uncertainty
 from memcon.robust.certificate import certify
 from memcon.robust.floors.theorems import theorem_bound
+from memcon.robust.schedules.certified import CertifiedSchedule
 from memcon.robust.targets import Target, as_target
 
 if TYPE_CHECKING:
@@ -104,6 +105,28 @@ class Designer:
         """The result of `rootopt` at each depth 0…M."""
         return self._designs(self._target, list(range(self.memory + 1)), "auto", Deadline(time_limit))
 
+    def schedule(
+        self, rounds: int | None = None, *, tol: float | None = None, worst_case: bool = False
+    ) -> CertifiedSchedule:
+        """Gains that change by round: the least error after `rounds`, or the fewest rounds that reach `tol`.
+
+        With neither, `tol` is the designer's. `worst_case` covers the whole band between the spectrum's ends. A
+        schedule keeps one past value, and more memory cannot beat it.
+
+        >>> Designer(Spectrum.interval(1, 9)).schedule().rounds
+        21
+        """
+        from memcon.design.schedules.planner import Planner
+
+        if rounds is not None and tol is not None:
+            raise MemconError("--rounds and --tol each say how long a schedule is. Give one of the two.")
+        if not self.memory:
+            raise MemconError("A schedule keeps one past value, and memory=0 allows none. Leave out memory.")
+        planner = Planner(self._target.hull() if worst_case else self._target, self._numbers)
+        if rounds is None:
+            return planner.for_tolerance(self._tol if tol is None else tolerance(tol))
+        return planner.for_rounds(whole_number(rounds, "The number of rounds", 1, 10**18))
+
     def _designs(self, target: Target, depths: list[int], method: str, deadline: Deadline) -> list[Design]:
         if method not in METHODS:
             raise MemconError(f"There is no method {quoted(method)}. Choose one of {', '.join(METHODS)}.")
@@ -136,7 +159,9 @@ class Designer:
                 bound = theorem_bound(spectrum, depth)
             else:
                 bound = lower_bound(spectrum, depth, ladder[rung].rate, deadline)
-            designs.append(Design(certificate, bound, method, finished=not deadline.cut_short, _plain=plain))
+            shallower = tuple(each.protocol.trimmed() for each in held[:rung])
+            finished = not deadline.cut_short
+            designs.append(Design(certificate, bound, method, finished, _plain=plain, _shallower=shallower))
         return designs
 
     def _lossy_ladders(

@@ -8,17 +8,19 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from memcon.design.conditions import saved_conditions
 from memcon.design.protocols.closed_form import one_tap_protocol, plain_protocol
-from memcon.models.formats.design_file import file_format, read_design_file, write_design_file
+from memcon.design.schedules.floors import KnownEigenvalues
+from memcon.models.formats.design_file import file_format, is_schedule, read_design_file, write_design_file
 from memcon.models.protocol import Protocol
 from memcon.models.spectrum import Spectrum
-from memcon.models.support.errors import MemconError, warn
+from memcon.models.support.errors import MemconError
 from memcon.models.support.exact import rational, round_up, text_down, text_up
 from memcon.models.support.results import Result, finite_or_none
 from memcon.models.support.storage import FilePath
 from memcon.robust.certificate import Certificate, certify, is_ideal, loss_of, rate_text, target_of
 from memcon.robust.rates.exact import rate_bounds
+from memcon.robust.saved.conditions import saved_conditions
+from memcon.robust.saved.verdicts import report_failures
 from memcon.robust.uncertainty.delay import per_step
 from memcon.robust.uncertainty.switching import slowest_sequence
 from memcon.robust.uncertainty.weight_error import with_weight_error
@@ -38,6 +40,8 @@ class Design(Result):
     finished: bool = True
     weights: tuple[tuple[str, str, float], ...] | None = None
     _plain: Protocol | None = field(default=None, compare=False)
+    _shallower: tuple[Protocol, ...] = field(default=(), compare=False)
+    _saved_floor: int | None = field(default=None, compare=False)
 
     @property
     def protocol(self) -> Protocol:
@@ -91,6 +95,27 @@ class Design(Result):
         return certify(protocol, target, tol=self.certificate.tol)
 
     @cached_property
+    def quicker(self) -> Certificate | None:
+        """The certificate of a design with fewer taps, but some, that needs fewer steps at this tolerance."""
+        own, target = self.protocol.trimmed(), target_of(self.certificate)
+        if own.memory < 2 or not self.steps:
+            return None
+        others = dict.fromkeys(self._shallower or [one_tap_protocol(self.spectrum.lo, self.spectrum.hi)])
+        rivals = [replace(own, alpha=each.alpha, theta=each.theta) for each in others if 0 < each.memory < own.memory]
+        certificates = (certify(each, target, tol=self.certificate.tol) for each in rivals)
+        best = min(certificates, key=lambda each: each.steps or math.inf, default=None)
+        return best if best and best.steps and best.steps < self.steps else None
+
+    @cached_property
+    def rounds_floor(self) -> int | None:
+        """Proven: no protocol with shared gains reaches the tolerance in fewer rounds. None if that is not cheap."""
+        if self._saved_floor is not None:
+            return self._saved_floor or None  # 0 stands for a file that claims none
+        if loss_of(self.certificate) or self.certificate.switching or not self.spectrum.normal:
+            return None
+        return KnownEigenvalues(self.spectrum).cheap_rounds_floor(self.certificate.tol)
+
+    @cached_property
     def fragility(self) -> tuple[float, float] | None:
         """The rates of this design and of the one-tap design under a 1% weight error, if it exploits gaps."""
         if self.protocol.trimmed().memory < 3 or len(self.spectrum.bands) == 1 or not self.spectrum.monotone:
@@ -133,6 +158,7 @@ class Design(Result):
             "plain_steps": self.plain.steps,
             "plain_noise": finite_or_none(self.plain.noise),
             "survives_switching": self.survives_switching,
+            "rounds_floor": self.rounds_floor,
         }
         if self.certificate.switching:
             fields["switching_rate"] = self.certificate.switching_rate
@@ -152,20 +178,16 @@ class Design(Result):
 
         A false rate is an error. Any other figure is computed again, with a `MemconWarning` if the file's is false.
         """
-        from memcon.design.claims import HOLDS, check_claims
+        from memcon.design.claims import check_claims
 
         fields = read_design_file(path)
+        if is_schedule(fields):
+            raise MemconError(f"{os.fspath(path)!r} holds a schedule. Open it with CertifiedSchedule.load.")
         if "rate" not in fields:
             raise MemconError(f"{os.fspath(path)!r} holds a protocol and no design. Open it with Protocol.load.")
         design, verdicts = check_claims(fields, fields.get("basis", "given"))
-        failed = {key: verdict for key, verdict in verdicts.items() if verdict != HOLDS}
-        fatal = [key for key in failed if key in ("rate", "switching_rate", "weights", "spectrum")]
-        if fatal := fatal + ["lower_bound"] * (fields.get("lower_bound", 0.0) > design.rate):
-            raise MemconError(
-                f"Claims in {os.fspath(path)!r} do not hold for its numbers: {', '.join(fatal)}. Design it again."
-            )
-        for key, verdict in failed.items():
-            warn(f"In {os.fspath(path)!r}, '{key}' {verdict}. The design that is returned has its own figure.")
+        absurd = ["lower_bound"] * (fields.get("lower_bound", 0.0) > design.rate)
+        report_failures(path, verdicts, ("rate", "switching_rate", "weights", "spectrum", "networks", *absurd))
         return design
 
     def headline(self) -> dict[str, str]:

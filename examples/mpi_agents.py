@@ -1,4 +1,4 @@
-"""A saved design on real processes: one agent for each MPI rank, talking only to its neighbours.
+"""The exported Python agent on real processes: one for each MPI rank, talking only to its neighbours.
 
     memcon design cycle:6 --memory 3 -o design.json
     mpiexec -n 6 python examples/mpi_agents.py cycle:6 design.json
@@ -6,7 +6,10 @@
 It needs the `mpi` extra. Rank 0 checks the outcome against `memcon.simulate`, and exits with 1 if they differ.
 """
 
+import runpy
 import sys
+import tempfile
+from pathlib import Path
 
 import numpy as np
 from mpi4py import MPI
@@ -22,21 +25,24 @@ if world.size != network.node_count or design.steps is None:
         f"Give an undirected network, and one rank for each node: -n {network.node_count}." if world.rank == 0 else 2
     )
 
-# An agent knows its own links, the parameters, and its own past. The communicator has no other channels.
+# In a program of your own, run `memcon export design.json -o agent.py` once, and import Agent from that.
+with tempfile.TemporaryDirectory() as folder:
+    memcon.export(design, Path(folder, "agent.py"))
+    exported = runpy.run_path(str(Path(folder, "agent.py")))
+
+# An agent knows its own links and its own reading. The communicator has no other channels.
 links = network.adjacency[[world.rank]]
 neighbours = world.Create_dist_graph_adjacent(links.indices.tolist(), links.indices.tolist(), reorder=False)
-alpha, taps = design.protocol.alpha, np.array(design.protocol.theta[1:])
 start = float(world.rank**2)
-x, past, heard = start, np.full(len(taps), start), np.empty(links.nnz)
+agent = exported["Agent"](start, links.data)
 
 for _ in range(design.steps):
-    neighbours.Neighbor_allgather(np.array([x]), heard)
-    x, past = x + alpha * links.data @ (heard - x) + taps @ (past - x), np.r_[x, past][: len(taps)]
+    agent.step(neighbours.neighbor_allgather(agent.message()))
 
-outcome = world.gather((start, x))
+outcome = world.gather((start, agent.value))
 if world.rank == 0:
     starts, ends = np.array(outcome).T
-    expected = memcon.simulate(design.protocol, network, starts, max_steps=design.steps, tol=1e-100).state
+    expected = memcon.simulate(design.protocol, network, starts, max_steps=design.steps, tol=1e-100, loss=0).state
     difference = np.abs(ends - expected).max()
     print(f"After {design.steps} steps the agents hold {ends.round(4).tolist()}; the average is {starts.mean():.4f}.")
     print(f"The largest difference from memcon.simulate is {difference:.1e}.")

@@ -34,6 +34,7 @@ class Agents:
 
     def update(self, arrived: np.ndarray, noise: np.ndarray | float = 0.0) -> None:
         own, gains = self._scheme.step(self._updates)
+        late_gain, gains = (gains[0], (1.0,)) if self._scheme.on_receipt else (1.0, gains)
         self._in_transit.append(np.asarray(sum(gain * past for gain, past in zip(gains, self._past))))
         sent = self._in_transit[0]
         carried = sent[self._channels.senders] - sent[self._channels.receivers]
@@ -42,7 +43,9 @@ class Agents:
             carried += self._backlog
             self._backlog = carried * ~arrived[:, None, :]
         pull = self._gather @ (carried * arrived[:, None, :]).reshape(len(carried), -1)
-        values = sum(share * past for share, past in zip(own, self._past)) + pull.reshape(sent.shape) + noise
+        values = (
+            sum(share * past for share, past in zip(own, self._past)) + late_gain * pull.reshape(sent.shape) + noise
+        )
         self._past, self._updates = [values, *self._past[:-1]], self._updates + 1
 
     def shift(self, offsets: np.ndarray) -> None:

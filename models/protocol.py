@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from decimal import Context, Decimal, localcontext
@@ -10,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from flint import fmpq, fmpq_poly
 
-from memcon.models.formats.design_file import conditions, read_design_file, write_design_file
+from memcon.models.formats.design_file import conditions, is_schedule, read_design_file, write_design_file
 from memcon.models.support.errors import LimitError, MemconError, finite_number, quoted, whole_number
 from memcon.models.support.exact import as_printed, full, nearest, rational, shortest_text
 from memcon.models.support.storage import FilePath
@@ -72,8 +73,11 @@ class Protocol:
 
     @classmethod
     def load(cls, path: FilePath) -> Protocol:
-        """Read the protocol of a design file."""
-        return saved_protocol(read_design_file(path))
+        """Read the protocol of a design or certificate file."""
+        fields = read_design_file(path)
+        if is_schedule(fields):
+            raise MemconError(f"{os.fspath(path)!r} holds a schedule. Open it with Schedule.load.")
+        return saved_protocol(fields)
 
     def save(self, path: FilePath) -> None:
         """Write a design file that holds the protocol and makes no claim about it."""

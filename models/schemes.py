@@ -8,6 +8,7 @@ import numpy as np
 
 from memcon.models.networks.network import Network
 from memcon.models.protocol import Protocol
+from memcon.models.schedule import Schedule, acting_gains
 
 Step = tuple[tuple[float, ...], tuple[float, ...]]
 """(own, gains) in x(k+1) = Σ own[m]·x(k−m) − L·Σ gains[m]·x(k−m)."""
@@ -19,7 +20,8 @@ class Scheme:
 
     `step(k)` gives the coefficients of step k, which repeat with `period`, or never if that is None. L is the
     network's Laplacian, or I − W for the Metropolis matrix W if `metropolis`. `rate` is the scheme's formula evaluated
-    in floating point, and is not a certificate.
+    in floating point, and is not a certificate. Agents that send bare values and apply each step's gain `on_receipt`
+    differ from those that send the product only if messages are late or made up for.
     """
 
     name: str
@@ -29,6 +31,7 @@ class Scheme:
     step: Callable[[int], Step]
     period: int | None = 1
     metropolis: bool = False
+    on_receipt: bool = False
 
 
 def metropolis_weights(network: Network, extra: int = 0) -> np.ndarray:
@@ -45,6 +48,19 @@ def protocol_scheme(
     step = ((1 + used.theta[0], *used.theta[1:]), (used.alpha,))
     parameters = {"alpha": used.alpha} | {f"theta{m}": tap for m, tap in enumerate(used.theta)}
     return Scheme(name, description, parameters, rate, lambda _: step)
+
+
+def schedule_scheme(schedule: Schedule, description: str = "", rate: float = math.nan) -> Scheme:
+    steps = [((1 + beta, -beta), (alpha,)) for alpha, beta in acting_gains(schedule)]
+    return Scheme(
+        "schedule",
+        description,
+        {"rounds": len(steps)},
+        rate,
+        lambda k: steps[k % len(steps)],
+        len(steps),
+        on_receipt=True,
+    )
 
 
 def best_constant(lo: float, hi: float) -> Scheme:

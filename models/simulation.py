@@ -18,12 +18,13 @@ from memcon.models.networks.network import Network
 from memcon.models.networks.options import ReadOptions
 from memcon.models.networks.sources import as_network, reordered
 from memcon.models.protocol import Protocol
-from memcon.models.schemes import Scheme, metropolis_weights, protocol_scheme
+from memcon.models.schedule import Schedule
+from memcon.models.schemes import Scheme, metropolis_weights, protocol_scheme, schedule_scheme
 from memcon.models.support.errors import LimitError, MemconError, expect, finite_number, tolerance, whole_number
 from memcon.models.support.foreign import as_list, is_instance
 from memcon.models.support.progress import progress
 from memcon.models.support.results import Result, checked_rng, finite_or_none, one_thread
-from memcon.models.uncertainty import ONE_WAY, Uncertainty
+from memcon.models.uncertainty import CATCH_UP, ONE_WAY, Uncertainty
 
 DIVERGED = 1e15
 """An error this many times the first one has lost every digit of the average."""
@@ -42,7 +43,7 @@ class Simulation(Result):
     ----------
     errors
         ‖x(k) − x̄‖/‖x(0) − x̄‖ for k = 0…steps. Under noise the average itself wanders, and x̄ is that of step k. So it
-        is under `one-way` loss. With several runs it is their root mean square.
+        is under `one-way` loss, and for a schedule under `catch-up`. With several runs it is their root mean square.
     converged, diverged
         Whether every run reached the tolerance, and whether any diverged.
     average
@@ -88,7 +89,7 @@ class Simulation(Result):
 
 
 def simulate(
-    protocol: Protocol | Scheme,
+    protocol: Protocol | Schedule | Scheme,
     network: Any,
     x0: Any = None,
     *,
@@ -104,7 +105,7 @@ def simulate(
     nodelist: Sequence[Hashable] | None = None,
     rng: Any = 0,
 ) -> Simulation:
-    """Step until the error is within `tol`, the run diverges, or `max_steps` have passed.
+    """Step until the error is within `tol`, the run diverges, or `max_steps` have passed. A schedule is repeated.
 
     Parameters
     ----------
@@ -125,8 +126,7 @@ def simulate(
     >>> simulate(Protocol(0.25, (0.25, -0.25)), "star:9", range(9)).average.round(12).tolist()
     [4.0]
     """
-    expect(protocol, Protocol | Scheme, "a Protocol, such as design.protocol")
-    scheme = protocol_scheme(protocol) if isinstance(protocol, Protocol) else protocol
+    scheme, period, usual_model = _runnable(protocol)
     tol, noise, rng = tolerance(tol), finite_number(noise, "The noise"), checked_rng(rng)
     if not 0 <= noise <= 1e100:
         raise MemconError(f"The noise is a standard deviation from 0 to 1e100, not {noise:g}.")
@@ -138,7 +138,6 @@ def simulate(
         Uncertainty(loss=loss, loss_model=loss_model, delay=delay),
         whole_number(runs, "The number of runs", 1, MAX_RUNS),
     )
-    period, usual_model = (protocol.period, protocol.loss_model) if isinstance(protocol, Protocol) else (1, None)
     lossy = bool(radio.loss) or (loss is None and any(each.loses_messages for each in networks))
     if loss_model and loss is None and networks[0].delivery is None:
         raise MemconError("--loss-model is about lost messages. Add --loss Q, or leave it out.")
@@ -158,6 +157,14 @@ def simulate(
         starts[:, :, 1:] = rng.standard_normal((len(values), 1, runs - 1))
     plan = _Plan(tol, max_steps, noise, keep_history, period, age)
     return _message_runs(scheme, channels, starts, values.shape, plan, rng)
+
+
+def _runnable(rule: Protocol | Schedule | Scheme) -> tuple[Scheme, int, str | None]:
+    """The iteration, its period of waiting and its own loss model."""
+    expect(rule, Protocol | Schedule | Scheme, "a Protocol, such as design.protocol, or a Schedule")
+    if isinstance(rule, Protocol):
+        return protocol_scheme(rule), rule.period, rule.loss_model
+    return (schedule_scheme(rule), rule.period, None) if isinstance(rule, Schedule) else (rule, 1, None)
 
 
 @dataclass(frozen=True)
@@ -216,7 +223,9 @@ def _message_runs(
 ) -> Simulation:
     """`starts` has the shape (nodes, columns, runs), and `shape` is that of one run's values as they were given."""
     shares, lossy = consensus_weights(channels.network), bool(channels.losses.any())
-    wanders = bool(plan.noise) or (lossy and channels.model == ONE_WAY)
+    # What is made up for under catch-up meets another round's gain than the one that the other end gave it.
+    loses_mean = channels.model == ONE_WAY or (channels.model == CATCH_UP and scheme.on_receipt)
+    wanders = bool(plan.noise) or (lossy and loses_mean)
 
     def mean(values: np.ndarray) -> np.ndarray:
         return np.tensordot(shares, values, 1)

@@ -3,20 +3,24 @@
 import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 
+from memcon.models.formats.design_file import write_design_file
 from memcon.models.protocol import Protocol
+from memcon.models.schedule import Schedule
 from memcon.models.spectrum import Spectrum
 from memcon.models.support.errors import MemconError, expect, finite_number, tolerance
 from memcon.models.support.exact import rational, round_down, round_up, text_down, text_up
 from memcon.models.support.results import Result, finite_or_none
+from memcon.models.support.storage import FilePath
 from memcon.models.uncertainty import ONE_WAY, Uncertainty
 from memcon.robust.rates.exact import attained_rate, rate_bounds
 from memcon.robust.rates.gain_range import range_around, stable_gains
 from memcon.robust.rates.noise import worst_mode_variance
 from memcon.robust.rates.transient import error_envelope, steps_and_peak
+from memcon.robust.schedules.certified import CertifiedSchedule, certify_schedule
 from memcon.robust.targets import Target, as_target
 from memcon.robust.uncertainty.delay import acting_protocol, per_step
 from memcon.robust.uncertainty.switching import Switching, switching_bounds
@@ -151,14 +155,24 @@ class Certificate(Result):
             fields |= {"delay": self.delay, "period": self.protocol.period}
         return fields
 
+    def save(self, path: FilePath) -> None:
+        """Write the parameters, the target with its links, what is assumed, and each claim with its witness."""
+        from memcon.robust.saved.certificate_file import certificate_fields
+
+        write_design_file(path, certificate_fields(self))
+
     def headline(self) -> dict[str, str]:
         figures = {"rate": rate_text(self), "rate_low": text_down(self.rate_low, 9), "steps": str(self.steps)}
         switching = {"switching_rate": text_up(self.switching.rate, 9)} if self.switching else {}
         return figures | switching | {"basis": self.basis}
 
 
-def certify(
-    protocol: Protocol,
+@overload
+def certify(protocol: Protocol, target: Any, **options: Any) -> Certificate: ...
+@overload
+def certify(protocol: Schedule, target: Any, **options: Any) -> CertifiedSchedule: ...
+def certify(  # type: ignore[misc]
+    protocol: Protocol | Schedule,
     target: Any,
     *,
     tol: float = 1e-6,
@@ -171,20 +185,24 @@ def certify(
     max_weight: float | None = None,
     delay: int = 0,
     rng: Any = 0,
-) -> Certificate:
+) -> Certificate | CertifiedSchedule:
     """Prove the rate of a protocol on a network, a `Spectrum`, a `GraphFamily`, or a list of them.
 
     The rate is the largest root modulus of h1(z) and of h(z; λ) over the spectrum, interiors of bands included
     (Theorem 1). With `switching`, the graph may also change at every step. With `loss`, or a network whose links were
     measured, it is the mean-square rate under `loss_model`; with `delay`, all that is heard is so many steps old.
+    For a `Schedule` it proves the error after the last round.
 
     >>> certificate = certify(Protocol(0.25, (0.25, -0.25)), Spectrum.interval(1, 9))
     >>> certificate.rate, certificate.steps, certificate.peak
     (0.5, 26, 1.25)
     """
-    protocol, tol = checked_protocol(protocol), tolerance(tol)
+    expect(protocol, Protocol | Schedule, "a Protocol, such as design.protocol, or a Schedule")
+    tol = tolerance(tol)
     uncertainty = Uncertainty(weight_error, link_failures, switching, loss, loss_model, max_weight, delay)
     resolved = as_target(target, uncertainty, weight=weight, rng=rng)
+    if isinstance(protocol, Schedule):
+        return replace(certify_schedule(protocol, resolved), _is_certificate=True)
     if resolved.uncertainty.switching and protocol.period > 1:
         raise MemconError("--switching cannot be combined with a protocol that waits yet. Leave out one of the two.")
     update = (_lossy if resolved.lossy else _lossless)(protocol, resolved, tol)
@@ -257,7 +275,7 @@ def rate_text(certificate: Certificate, digits: int = 9) -> str:
     return text_up(certificate._printed_rate, digits)
 
 
-def target_of(certificate: Certificate) -> Target:
+def target_of(certificate: Certificate | CertifiedSchedule) -> Target:
     """What the certificate was made for, with its caveats."""
     return certificate._target or as_target(certificate.spectrum)
 

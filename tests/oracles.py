@@ -92,6 +92,24 @@ def worst_errors(protocol, eigenvalues, steps):
     return np.array(errors)
 
 
+def schedule_error(gains, eigenvalues):
+    """The largest |p(λ)| after a schedule, by running its recurrence with ample digits."""
+    with mpmath.workdps(60 + 2 * len(gains)):
+        gains, largest = [tuple(map(mpmath.mpf, pair)) for pair in gains], 0
+        for eigenvalue in map(mpmath.mpf, eigenvalues):
+            now = before = mpmath.mpf(1)
+            for alpha, beta in gains:
+                now, before = now - alpha * eigenvalue * now + beta * (now - before), now
+            largest = max(largest, abs(now))
+        return largest
+
+
+def band_grid(bands, count):
+    """So many points in each band, with its ends, and closer together near those."""
+    shares = np.sin(np.linspace(0, np.pi / 2, count)) ** 2
+    return np.unique([np.clip(lo + (hi - lo) * shares, lo, hi) for lo, hi in bands]).tolist()
+
+
 def edges(text):
     return nx.Graph([tuple(map(int, pair.split("-"))) for pair in text.split()])
 

@@ -31,7 +31,7 @@ def run(line):
         result = CliRunner().invoke(main, words[1:], catch_exceptions=False)
         return result.exit_code, result.output
     path = str(Path(sys.executable).parent)
-    if not shutil.which(words[0], path=path):
+    if not shutil.which(words[0], path=None if words[0] == "cc" else path):
         pytest.skip(f"needs {words[0]}")
     words = [str(ROOT / word) if word.startswith("examples/") else word for word in words]
     environment = os.environ | {"PATH": path + os.pathsep + os.environ["PATH"]}
@@ -52,7 +52,7 @@ def test_blocks_run_and_links_lead_somewhere(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text, names = page.read_text(encoding="utf-8"), {}
     for kind, name, block in re.findall(r"^```(\w*) ?(\S*)\n(.*?)^```", text, re.M | re.S):
-        if kind == "csv":
+        if name:
             Path(name).write_text(block, encoding="utf-8")
         elif kind == "console":
             run_console(block)

@@ -1,5 +1,6 @@
 """Each example is run, and held against its theorem."""
 
+import re
 import runpy
 import shutil
 import subprocess
@@ -30,7 +31,7 @@ def test_paper(example):
     assert (results["example_1"].rate, results["best"].rate) == pytest.approx((0.394628, 0.388108), abs=1e-6)
     for total, (theirs, ours) in results["corollary_2"].items():
         assert theirs == pytest.approx(ours) if total == 2 else theirs > ours + 1e-3
-    assert [len(ax.lines) for ax in results["figure"].axes] == [7] * 6
+    assert [len(ax.lines) for ax in results["figure"].axes] == [8] * 6
     assert Path("paper.png").exists()
 
 
@@ -69,6 +70,15 @@ def test_agents_on_real_processes_agree_with_simulate(command, network, memory):
     done = subprocess.run(words, capture_output=True, text=True, timeout=200, stdin=subprocess.DEVNULL)
     assert done.returncode == 0, done.stdout + done.stderr
     assert "hold [6.0, 6.0, 6.0, 6.0, 6.0]" in done.stdout
+
+
+def test_compiled_agents_agree_over_udp_though_messages_are_dropped():
+    if not shutil.which("cc"):
+        pytest.skip("needs a C compiler")
+    done = subprocess.run([sys.executable, EXAMPLES / "udp_agents.py"], capture_output=True, text=True, timeout=200)
+    assert done.returncode == 0, done.stdout + done.stderr
+    dropped, sent = map(int, re.search(r"8 processes dropped (\d+) of (\d+)", done.stdout).groups())
+    assert 0.07 < dropped / sent < 0.13
 
 
 def test_coursework_runs_and_its_checks_can_fail(tmp_path, monkeypatch):

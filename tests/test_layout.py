@@ -2,7 +2,6 @@ import ast
 import subprocess
 import sys
 from collections import Counter
-from functools import cache
 
 import pytest
 
@@ -45,16 +44,18 @@ def module_path(name):
     return next(path for end in (None, -1) if (path := ROOT.joinpath(*parts[:end]).with_suffix(".py")).exists())
 
 
-@cache
 def libraries_behind(path):
     """What a file imports from outside memcon, itself or through other files of `robust`."""
-    libraries = set()
-    for name in imported_names(path.read_text(encoding="utf-8")):
-        libraries |= libraries_behind(module_path(name)) if name.startswith("memcon.robust") else {name.split(".")[0]}
+    libraries, paths = set(), [path]
+    for each in paths:
+        names = list(imported_names(each.read_text(encoding="utf-8")))
+        paths += {module_path(name) for name in names if name.startswith("memcon.robust")} - set(paths)
+        libraries |= {name.split(".")[0] for name in names}
     return libraries
 
 
-CHECKERS = [ROOT / "robust/rates/disc.py", ROOT / "robust/rates/exact.py", *sorted(ROOT.glob("robust/floors/*.py"))]
+CHECKERS = [ROOT / f"robust/{name}.py" for name in ("rates/disc", "rates/exact", "schedules/error")]
+CHECKERS += sorted(ROOT.glob("robust/floors/*.py"))
 
 
 @pytest.mark.parametrize("checker", CHECKERS, ids=lambda path: path.name)
@@ -71,7 +72,9 @@ SOURCES = [path for folder in ("api", *MAY_IMPORT) for path in (ROOT / folder).r
 
 def test_folders_and_files_stay_small():
     assert max(Counter(path.parent for path in SOURCES if path.parent.parent == ROOT).values()) <= 8
-    assert [path for path in SOURCES if len(path.read_text(encoding="utf-8").splitlines()) > 350] == []
+    lengths = {path: len(path.read_text(encoding="utf-8").splitlines()) for path in SOURCES}
+    assert lengths.pop(ROOT / "api/handover/check.py") <= 500, "the standalone checker has to be one file"
+    assert [path for path, length in lengths.items() if length > 350] == []
 
 
 def test_every_folder_is_a_package_that_says_what_belongs_there():

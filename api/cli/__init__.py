@@ -9,11 +9,14 @@ from typing import Any
 import click
 
 from memcon.cli.certify import certify
-from memcon.cli.design import design, report
+from memcon.cli.design import design
 from memcon.cli.flags.common import join_number_lists
+from memcon.cli.handover import checker, export
 from memcon.cli.margin import margin
 from memcon.cli.networks import spectrum, weights
+from memcon.cli.report import report
 from memcon.cli.running import compare, simulate
+from memcon.cli.schedule import schedule
 from memcon.cli.terminal import note, prepare_streams, progress_shown, warnings_shown
 from memcon.models.support.errors import MemconError
 
@@ -63,7 +66,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[design, certify, spectrum, simulate, compare, margin, weights, report],
+    commands=[design, schedule, certify, spectrum, simulate, compare, margin, weights, report, export, checker],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(package_name="memcon")
@@ -74,6 +77,7 @@ def main() -> None:
       memcon design --interval 1 9
       memcon design star:9 --memory 3 -o design.json
       memcon certify --protocol design.json
+      memcon export design.json -o agent.h
 
     The exit status is 0 on success, 1 when the answer is no, and 2 for bad input.
     """

@@ -1,4 +1,4 @@
-"""`memcon design` and `memcon report`."""
+"""`memcon design`."""
 
 import sys
 from dataclasses import replace
@@ -7,13 +7,11 @@ from typing import TYPE_CHECKING, Annotated
 from click import option
 
 import memcon
-from memcon.cli.flags.common import AsJson
 from memcon.cli.flags.design import DesignFlags, WeightFlags
 from memcon.cli.flags.output import (
     OutputFlags,
     check_extension,
     check_json_has_stdout,
-    check_outputs,
     is_stdout,
     note_written,
 )
@@ -24,7 +22,6 @@ from memcon.cli.typed import command
 from memcon.design.result import Design
 from memcon.models.support.errors import MemconError, counted
 from memcon.models.support.exact import full
-from memcon.robust.certificate import rate_text, target_of
 from memcon.robust.targets import Target
 from memcon.statements.design import design_advice, design_title, sweep_rows
 from memcon.statements.network import baseline_rows, bound_sentence
@@ -56,7 +53,7 @@ def design(
     A NETWORK is a file, or a name such as star:9, grid:4,5 or karate.
     """
     output.check(target.networks, [file, weighting.weights_output])
-    check_extension(file, "a design as JSON")
+    check_extension(file, "JSON")
     check_json_has_stdout(output.as_json, weighting.weights_output)
     check_json_has_stdout(output.as_json and sweep, file)
     if sweep and choices.method != "auto":
@@ -94,28 +91,6 @@ def design(
             say_table(baseline_rows(weighted))
         if result.weights and not (file or weighting.weights_output):
             _say_links(result.weights)
-    sys.exit(0 if result.certificate.converges else 1)
-
-
-@command
-def report(
-    target: TargetFlags,
-    choices: DesignFlags,
-    file: Annotated[str, option("-o", "--output", metavar="FILE", required=True, help="The HTML file to write.")],
-    as_json: AsJson,
-    reading: ReadingFlags,
-) -> None:
-    """Write one self-contained HTML page: the design, its guarantee, plots and rivals."""
-    check_outputs(target.networks, [file])
-    check_extension(file, "an HTML page")
-    check_json_has_stdout(as_json, file)
-    resolved = target.resolve(target.sources(reading), reading.seed)
-    result = choices.designs(resolved, reading.seed)[-1]
-    memcon.write_report(result, target_of(result.certificate) if resolved.lossy else resolved, file, rng=reading.seed)
-    if as_json:
-        say_json(result.to_dict())
-    else:
-        say(f"Wrote {file}: rate {rate_text(result.certificate)}, {result.optimality}.")
     sys.exit(0 if result.certificate.converges else 1)
 
 

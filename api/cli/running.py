@@ -14,9 +14,10 @@ from memcon.cli.flags.uncertainty import Delay, Loss, LossModel, note_difference
 from memcon.cli.terminal import note, say, say_json, say_table, say_wrapped
 from memcon.cli.typed import command
 from memcon.models.formats.design_file import read_design_file
-from memcon.models.protocol import saved_protocol
+from memcon.models.protocol import Protocol
+from memcon.models.schedule import Schedule, saved_rule
 from memcon.models.support.errors import MemconError, counted, whole_number
-from memcon.models.uncertainty import ONE_WAY, Uncertainty, percent
+from memcon.models.uncertainty import BOTH_WAYS, ONE_WAY, Uncertainty, percent
 from memcon.robust.targets import as_target
 from memcon.statements.comparison import comparison_remarks, comparison_rows
 from memcon.statements.network import weighted_mean
@@ -33,7 +34,9 @@ def simulate(
     sources: Annotated[tuple[str, ...], argument("networks", nargs=-1, required=True, metavar="NETWORK...")],
     file: Annotated[
         str | None,
-        option("--protocol", metavar="FILE", help="A design file. By default a protocol is designed for the network."),
+        option(
+            "--protocol", metavar="FILE", help="A design, schedule or certificate. By default a protocol is designed."
+        ),
     ],
     memory: Annotated[
         int | None, option("--memory", type=int, help="The depth of the protocol that is designed.  [default: 1]")
@@ -77,13 +80,15 @@ def simulate(
     x0 = read_values(values, networks[0], for_values) if values else None
     if file:
         saved = read_design_file(file)
-        protocol = saved_protocol(saved)
+        protocol = saved_rule(saved)
         note_differences(saved, radio, networks, networks[0].loses_messages)
     else:
         # For networks that take turns, the run itself refuses loss and delay, in its own words.
         target = as_target(networks, radio if fixed else Uncertainty(switching=True, loss=0), rng=reading.seed)
-        protocol = memcon.Designer(target, 1 if memory is None else memory, rng=reading.seed).rootopt().protocol
-        note(f"Designed {parameter_flags(protocol)}" + ("" if fixed else ", which is safe under switching"))
+        protocol = designed = (
+            memcon.Designer(target, 1 if memory is None else memory, rng=reading.seed).rootopt().protocol
+        )
+        note(f"Designed {parameter_flags(designed)}" + ("" if fixed else ", which is safe under switching"))
     run = memcon.simulate(
         protocol,
         networks,
@@ -118,7 +123,7 @@ def simulate(
         outcome = "Converged" if run.converged else "Under noise" if noise else "Not converged"
         say(f"{outcome}: after {counted(run.steps, 'step')} the error is {run.error:.3g} of the first.")
         kept = ", ".join(f"{value:.12g}" for value in run.average)
-        if run.drift is not None and (loss_model or protocol.loss_model or ONE_WAY) == ONE_WAY:
+        if run.drift is not None and _loses_mean(protocol, loss_model):
             say_wrapped(f"The agents' mean: {kept}, which has drifted {run.drift:.3g} from where it began.")
         elif networks[0].directed:
             say_wrapped(
@@ -126,9 +131,23 @@ def simulate(
             )
         else:
             say_wrapped(f"The average: {kept}")
-    if not (output.as_json or run.diverged) and run.drift is not None and run.run_errors is not None:
+    if isinstance(protocol, Schedule):
+        (note if output.as_json else say_wrapped)(_passes_sentence(run, protocol))
+    elif not (output.as_json or run.diverged) and run.drift is not None and run.run_errors is not None:
         _say_peak(float(run.run_errors.max()))
     sys.exit(1 if run.diverged or not (run.converged or noise) else 0)
+
+
+def _loses_mean(rule: Protocol | Schedule, model: str | None) -> bool:
+    return model != BOTH_WAYS if isinstance(rule, Schedule) else (model or rule.loss_model or ONE_WAY) == ONE_WAY
+
+
+def _passes_sentence(run: "Simulation", schedule: Schedule) -> str:
+    rounds, length = counted(schedule.rounds, "round"), schedule.rounds * schedule.period
+    sentence = f"The schedule has {rounds}."
+    if run.steps > length:
+        sentence = f"After the schedule's {rounds} the error was {run.errors[length]:.3g}, and the agents repeated it."
+    return sentence + (" Nothing is proven of a schedule that loses messages." if run.drift is not None else "")
 
 
 def _say_peak(peak: float) -> None:

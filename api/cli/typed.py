@@ -17,9 +17,17 @@ def command(function: Callable[..., None]) -> click.Command:
 
     made = click.Command(function.__name__, callback=run, help=function.__doc__)
     for name, declare in _flags(function):
+        assert name not in (each.name for each in made.params), f"two flags of {made.name} are called {name}"
         declare(made)
         made.params[-1].name = name
     return made
+
+
+def typed_flags() -> set[str]:
+    """The flags that the user typed, in each of their spellings, even with a value that is the default."""
+    context = click.get_current_context()
+    source, typed = click.core.ParameterSource.COMMANDLINE, context.command.params
+    return {flag for each in typed if context.get_parameter_source(each.name or "") == source for flag in each.opts}
 
 
 def _parameters(owner: Any) -> dict[str, Any]:

@@ -7,11 +7,13 @@ from memcon.plots.graphs import eigenvalues, network
 from memcon.plots.losses import loss_curve
 from memcon.plots.roots import gain_locus, rate_curve, root_locus, stability_region
 from memcon.plots.runs import comparison, depth_sweep, errors
+from memcon.plots.schedules import error_curve
 
 __all__ = [
     "comparison",
     "depth_sweep",
     "eigenvalues",
+    "error_curve",
     "errors",
     "gain_locus",
     "loss_curve",

@@ -24,6 +24,7 @@ from memcon.plots.style import (
     without_tex,
 )
 from memcon.robust.certificate import Certificate, worst_errors
+from memcon.robust.schedules.certified import CertifiedSchedule, round_errors
 
 _MOST_ENVELOPE_STEPS = 200_000
 _LOOKS = {
@@ -34,24 +35,35 @@ _LOOKS = {
     "fir": (GREEN, "--", "D"),
     "optmem": (BLUE, "-", "o"),
     "chebyshev": (BLACK, "-.", "+"),
+    "schedule": (BLACK, "-", "."),
     "deep": (VERMILION, "-", "*"),
     "design": (VERMILION, "-", "*"),
 }
 
 
 @without_tex
-def errors(simulation: Simulation | None, certificate: Certificate | None = None, *, ax: Axes = None) -> Axes:
+def errors(
+    simulation: Simulation | None, certificate: Certificate | CertifiedSchedule | None = None, *, ax: Axes = None
+) -> Axes:
     """A run's error at each step, or the spread of several, under the certificate's worst case. Either may be None."""
     expect(simulation, Simulation | None, "the result of simulate")
-    expect(certificate, Certificate | None, "a certificate, such as design.certificate")
+    expect(certificate, Certificate | CertifiedSchedule | None, "a certificate, such as design.certificate")
     ax = _error_axes(ax, "Error at each step")
-    if certificate and certificate.steps is not None:
+    tol = certificate.tol if isinstance(certificate, Certificate) else 1e-14
+    if isinstance(certificate, CertifiedSchedule):
+        length = certificate.rounds * certificate.period
+        worst = round_errors(certificate, min(max(length, simulation.steps if simulation else 0), _MOST_ENVELOPE_STEPS))
+        ax.plot(
+            _floored(worst, tol).clip(max=1e200), "--", color=VERMILION, label="worst case on the certified spectrum"
+        )
+        ax.axvline(length, color=GREY, linestyle=":", label="last round")
+    elif certificate and certificate.steps is not None:
         steps = min(max(certificate.steps, simulation.steps if simulation else 0), _MOST_ENVELOPE_STEPS)
         label = "root mean square, worst start" if certificate.loss_model else "worst case on the certified spectrum"
         ax.plot(_floored(worst_errors(certificate, steps), certificate.tol), "--", color=VERMILION, label=label)
         ax.axhline(certificate.tol, color=GREY, linestyle=":", label="tolerance")
     if simulation:
-        tol, label = certificate.tol if certificate else 1e-14, "this run"
+        label = "this run"
         if simulation.run_errors is not None and (runs := simulation.run_errors.shape[1]) > 1:
             least, low, high, most = _floored(np.quantile(simulation.run_errors, (0, 0.1, 0.9, 1), axis=1), tol)
             ax.fill_between(np.arange(len(least)), least, most, color=PALE, linewidth=0, label=f"all {runs:,} runs")

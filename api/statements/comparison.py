@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from memcon.models.uncertainty import CATCH_UP
 from memcon.statements.subject import Rows
 
 if TYPE_CHECKING:
@@ -28,7 +29,7 @@ def comparison_remarks(comparison: Comparison) -> list[str]:
     proven = f"The rate of {' and '.join(c.name for c in ours)} is {'proven' if ours[0].proven else 'probable'}"
     remarks = [
         f"Steps are those that one simulation took to reach {comparison.tol:g} from the same random values. {proven} "
-        "for the parameters in full, which `memcon design` prints; the others are formulas in floating point."
+        "for the parameters in full, which `memcon design` prints; the rivals' are formulas in floating point."
     ]
     if comparison.loss_model:
         remarks = [
@@ -42,11 +43,25 @@ def comparison_remarks(comparison: Comparison) -> list[str]:
     if quicker := [c.name for c in rivals if c.steps is not None and c.steps < (design.steps or float("inf"))]:
         luck = " That is one run's luck too, and another --seed may differ." if comparison.loss_model else ""
         remarks.append(f"In fewer steps than memcon's design: {', '.join(quicker)}.{luck}")
-    if faster := [c for c in rivals if c.rate < design.rate - 1e-6]:
+    if faster := [c for c in rivals if c.rate < design.rate - 1e-6 and c.name != "schedule"]:
         by_weights = [c.name for c in faster if c.scheme.metropolis and c.rate < ours[0].rate - 1e-6]
         hint = f" Other link weights help {' and '.join(by_weights)}: try `memcon weights`." if by_weights else ""
         remarks.append(f"At a better rate than memcon's design: {', '.join(c.name for c in faster)}.{hint}")
-    return remarks
+    return [*remarks, _schedule_remark(comparison)]
+
+
+def _schedule_remark(comparison: Comparison) -> str:
+    if all(c.name != "schedule" for c in comparison.schemes):
+        return "No schedule is listed, since it would have more rounds than the limit."
+    if comparison.loss_model:
+        astray = comparison.loss_model == CATCH_UP
+        return (
+            "The schedule is not made for lost messages" + astray * ", and under catch-up it misses the average" + "."
+        )
+    return (
+        "The schedule's rate is certified too, for each round if it is repeated. It is made for exact weights, and can "
+        "be useless without them: see `memcon schedule --weight-error`."
+    )
 
 
 def nominal_remark(comparison: Comparison, guaranteed: str) -> str:

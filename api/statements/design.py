@@ -33,6 +33,16 @@ def optimality(subject: Subject) -> Statements:
         yield GUARANTEED, _optimality(subject.design)
 
 
+def rounds_floor(subject: Subject) -> Statements:
+    if subject.design and (rounds := subject.design.rounds_floor) and subject.certificate.converges:
+        where = " on every network of this kind" if subject.target.uncertain or not subject.target.network else ""
+        yield (
+            GUARANTEED,
+            f"Any shared gains need at least {counted(rounds, 'round')} to reach {subject.certificate.tol:g}{where}; "
+            "see `memcon schedule`.",
+        )
+
+
 def advice(subject: Subject) -> Statements:
     if subject.design:
         yield from ((ADVICE, sentence) for sentence in design_advice(subject.design, subject.target))
@@ -90,6 +100,12 @@ def design_advice(design: Design, target: Target) -> list[str]:
         advice.append(
             f"This design depends on the exact eigenvalues. Under a further 1% weight error its rate is {deep}, "
             f"against {one_tap} for the one-tap design. If the weights are not exact, design with --weight-error."
+        )
+    if quicker := design.quicker:
+        depth = quicker.protocol.memory
+        advice.append(
+            f"At this tolerance {counted(depth, 'tap')} of memory needs fewer steps: {quicker.steps:,} against "
+            f"{design.steps:,}. This design pays only in a longer run; otherwise use --memory {depth}."
         )
     if design.steps and design.plain.steps and design.plain.steps < design.steps:
         advice.append("At this tolerance plain consensus needs fewer steps; memory pays only in a longer run.")

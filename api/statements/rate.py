@@ -94,7 +94,10 @@ def convergence(subject: Subject) -> Statements:
 
 
 def eigenvalues(subject: Subject) -> Statements:
-    spectrum = subject.certificate.spectrum
+    return enclosure_statements(subject.certificate.spectrum)
+
+
+def enclosure_statements(spectrum: Spectrum) -> Statements:
     ends = f"The nonzero eigenvalues lie in [{text_down(spectrum.lo, 9)}, {text_up(spectrum.hi, 9)}]"
     if spectrum.basis == "proven":
         yield GUARANTEED, f"{ends}, rounding included."

@@ -1,10 +1,12 @@
-"""Everything that is said of a design or a certificate, under its headings."""
+"""Everything that is said of a design, a schedule or a certificate, under its headings."""
 
 from memcon.design.result import Design
 from memcon.robust.certificate import Certificate, target_of
+from memcon.robust.schedules.certified import CertifiedSchedule
 from memcon.robust.targets import Target
 from memcon.statements import design, radio, rate, switching
-from memcon.statements.subject import ADVICE, GUARANTEED, NOT_GUARANTEED, Sections, Subject
+from memcon.statements.schedule import fragility_warning, schedule_statements
+from memcon.statements.subject import ADVICE, GUARANTEED, NOT_GUARANTEED, WARNING, Sections, Subject
 
 TOPICS = (
     rate.convergence,
@@ -12,6 +14,7 @@ TOPICS = (
     radio.drift,
     radio.delay,
     design.optimality,
+    design.rounds_floor,
     rate.eigenvalues,
     rate.room,
     rate.transient,
@@ -34,10 +37,18 @@ def _subject(result: Design | Certificate, target: Target | None) -> Subject:
     return Subject(certificate, target or target_of(certificate), chosen)
 
 
-def sections(result: Design | Certificate, target: Target | None = None) -> Sections:
-    subject = _subject(result, target)
-    said: Sections = {GUARANTEED: [], NOT_GUARANTEED: list(subject.target.caveats), ADVICE: []}
-    for topic in TOPICS:
-        for heading, sentence in topic(subject):
-            said[heading].append(sentence)
+def sections(
+    result: Design | Certificate | CertifiedSchedule, target: Target | None = None, *, warned: bool = False
+) -> Sections:
+    """`warned` says that a fragile schedule's warning has been given already. Otherwise it comes first."""
+    if isinstance(result, CertifiedSchedule):
+        target = target or target_of(result)
+        warnings, statements = [] if warned else fragility_warning(result), schedule_statements(result, target)
+    else:
+        subject = _subject(result, target)
+        warnings, statements, target = [], (said for topic in TOPICS for said in topic(subject)), subject.target
+    said: Sections = {WARNING: warnings} if warnings else {}
+    said |= {GUARANTEED: [], NOT_GUARANTEED: list(target.caveats), ADVICE: []}
+    for heading, sentence in statements:
+        said[heading].append(sentence)
     return said

@@ -7,7 +7,7 @@ from memcon.design.result import Design
 from memcon.robust.certificate import Certificate
 from memcon.robust.targets import Target
 
-GUARANTEED, NOT_GUARANTEED, ADVICE = "Guaranteed", "Not guaranteed", "Advice"
+WARNING, GUARANTEED, NOT_GUARANTEED, ADVICE = "Warning", "Guaranteed", "Not guaranteed", "Advice"
 
 Rows = list[list[str]]
 Sections = dict[str, list[str]]

@@ -1,7 +1,9 @@
-"""The design file: one JSON object. docs/reference.md lists its keys."""
+"""Design, schedule and certificate files: one JSON object each. docs/reference.md lists their keys."""
 
 import json
 import os
+import sys
+from itertools import chain
 from typing import Any
 
 from memcon.models.formats.archives import unpacked
@@ -15,6 +17,16 @@ FORMAT = 2
 
 _COUNTS = ("period", "delay", "nodes", "plain_period")
 _FORMAT_2_KEYS = (*_COUNTS, "loss", "loss_model", "loss_proof", "drift", "max_weight", "channels", "plain_alpha")
+_SCHEDULE_NUMBERS = ("error", "error_floor", "shaken_error", "repeat_rate", "rounds_floor")
+_CERTIFICATE_NUMBERS = ("rate_low", "worst_eigenvalue", "switching_rate_low", "weight_error", "link_failures")
+
+
+def is_schedule(fields: dict[str, Any]) -> bool:
+    return "gains" in fields and fields.get("format") != 1
+
+
+def is_certificate(fields: dict[str, Any]) -> bool:
+    return fields.get("kind") == "certificate" and fields.get("format") != 1
 
 
 def file_format(fields: dict[str, Any]) -> int:
@@ -22,9 +34,13 @@ def file_format(fields: dict[str, Any]) -> int:
 
 
 def write_design_file(path: FilePath, fields: dict[str, Any]) -> None:
+    write_atomically(path, file_bytes(fields))
+
+
+def file_bytes(fields: dict[str, Any]) -> bytes:
     entries = {"format": file_format(fields)} | fields
     lines = (f"  {json.dumps(key)}: {json.dumps(value, allow_nan=False)}" for key, value in entries.items())
-    write_atomically(path, ("{\n" + ",\n".join(lines) + "\n}\n").encode())
+    return ("{\n" + ",\n".join(lines) + "\n}\n").encode()
 
 
 def read_design_file(path: FilePath) -> dict[str, Any]:
@@ -48,22 +64,18 @@ def read_design_file(path: FilePath) -> dict[str, Any]:
 def _checked(fields: Any) -> dict[str, Any]:
     if not isinstance(fields, dict):
         raise MemconError("It holds no JSON object.")
-    for key in ("format", "alpha", "theta"):
+    for key in ("format",) if is_schedule(fields) else ("format", "alpha", "theta"):
         if key not in fields:
             raise MemconError(f"The key '{key}' is missing.")
     if isinstance(fields["format"], bool) or fields["format"] not in range(1, FORMAT + 1):
         raise MemconError(f"'format' must be a whole number from 1 to {FORMAT}.")
-    if not isinstance(fields["theta"], list) or not fields["theta"]:
-        raise MemconError("'theta' must be a list of numbers.")
-    if fields.get("memory", len(fields["theta"]) - 1) != len(fields["theta"]) - 1:
-        raise MemconError("'theta' must have one more entry than 'memory' says.")
-    if ("rate" in fields or "switching_rate" in fields) and "spectrum" not in fields:
-        raise MemconError("It claims a rate, but the key 'spectrum' is missing.")
+    claim = "error" if is_schedule(fields) else "rate"
+    (_check_schedule if is_schedule(fields) else _check_protocol)(fields)
     bands = fields.get("spectrum", [])
     if not isinstance(bands, list) or not all(isinstance(band, list) and len(band) == 2 for band in bands):
         raise MemconError("'spectrum' must be a list of [lo, hi] pairs.")
-    if "spectrum" in fields and "rate" not in fields:
-        raise MemconError("The key 'rate' is missing.")
+    if "spectrum" in fields and claim not in fields:
+        raise MemconError(f"The key '{claim}' is missing.")
     for key in ("symmetric", "monotone", "survives_switching"):
         if not isinstance(fields.get(key, True), bool):
             raise MemconError(f"'{key}' must be true or false.")
@@ -74,17 +86,89 @@ def _checked(fields: Any) -> dict[str, Any]:
         raise MemconError("'weights' must be a list of [node, node, weight].")
     if fields["format"] == 2:
         _check_conditions(fields)
-    numbers = {key: [fields[key]] for key in ("alpha", "rate", "lower_bound", "switching_rate", "tol") if key in fields}
-    computed = ("steps", "peak", "noise", "plain_steps", "plain_noise")
+    if is_certificate(fields) or is_schedule(fields):
+        _check_certificate(fields)
+    # A certificate may say that no finite rate is proven.
+    rates = [key for key in ("rate", "switching_rate") if fields.get(key) is not None or not is_certificate(fields)]
+    numbers = {key: [fields[key]] for key in ("alpha", "lower_bound", "tol", *rates) if key in fields}
+    computed = ("steps", "peak", "noise", "plain_steps", "plain_noise", "rounds_floor")
     numbers |= {key: [fields[key]] for key in computed if fields.get(key) is not None}
     if not isinstance(fields.get("optimality", ""), str):
         raise MemconError("'optimality' must be text.")
-    for key, values in (numbers | {"theta": fields["theta"], "spectrum": [x for band in bands for x in band]}).items():
+    for key, values in (numbers | {"theta": fields.get("theta", ()), "spectrum": [*chain(*bands)]}).items():
         for value in values:
             if isinstance(value, str):
                 raise MemconError(f"'{key}' holds text where a number belongs.")
             finite_number(value, f"'{key}'")
     return fields
+
+
+def _check_protocol(fields: dict[str, Any]) -> None:
+    if not isinstance(fields["theta"], list) or not fields["theta"]:
+        raise MemconError("'theta' must be a list of numbers.")
+    if fields.get("memory", len(fields["theta"]) - 1) != len(fields["theta"]) - 1:
+        raise MemconError("'theta' must have one more entry than 'memory' says.")
+    if ("rate" in fields or "switching_rate" in fields) and "spectrum" not in fields:
+        raise MemconError("It claims a rate, but the key 'spectrum' is missing.")
+
+
+def _check_schedule(fields: dict[str, Any]) -> None:
+    for key in ("gains", "floor_points", "rounds_floor_points"):
+        if not _is_table(fields.get(key, []), 2):
+            raise MemconError(f"'{key}' must be a list of pairs of numbers.")
+    if fields.get("rounds", len(fields["gains"])) != len(fields["gains"]):
+        raise MemconError("'gains' must have as many pairs as 'rounds' says.")
+    for key in ("alpha", "theta", "rate", "switching_rate", "loss", "loss_model", "channels"):
+        if key in fields:
+            raise MemconError(f"'{key}' cannot go with 'gains', which make it a schedule.")
+    if any(key in fields for key in _SCHEDULE_NUMBERS) and "spectrum" not in fields:
+        raise MemconError("It claims an error, but the key 'spectrum' is missing.")
+    _check_numbers(fields, _SCHEDULE_NUMBERS)
+    if not isinstance(fields.get("rounding", {}), dict):
+        raise MemconError("'rounding' must hold a number for each type.")
+    _check_numbers(fields.get("rounding", {}), ("float64", "float32"))
+
+
+def _check_certificate(fields: dict[str, Any]) -> None:
+    _check_numbers(fields, _CERTIFICATE_NUMBERS)
+    form = fields.get("switching_form")
+    if not (form is None or (isinstance(form, list) and _is_table(form, len(form)))):
+        raise MemconError("'switching_form' must be a square table of numbers.")
+    if not (fields.get("gain_range") is None or _is_table([fields["gain_range"]], 2)):
+        raise MemconError("'gain_range' must be a pair of numbers.")
+    networks = fields.get("networks", [])
+    if not isinstance(networks, list) or not all(map(_is_network, networks)):
+        raise MemconError(
+            "Each of 'networks' must have distinct 'nodes', and 'links' between them: [node, node, weight]."
+        )
+
+
+def _is_network(entry: Any) -> bool:
+    if not (isinstance(entry, dict) and isinstance(entry.get("nodes"), list) and isinstance(entry.get("links"), list)):
+        return False
+    names = {name for name in entry["nodes"] if isinstance(name, str)}
+    return (
+        len(names) == len(entry["nodes"])
+        and isinstance(entry.get("directed"), bool)
+        and bool(entry["links"])
+        and all(_is_channel(row, 3) and names.issuperset(row[:2]) for row in entry["links"])
+    )
+
+
+def _is_table(rows: Any, width: int) -> bool:
+    return isinstance(rows, list) and all(
+        isinstance(row, list) and len(row) == width and all(map(_is_finite, row)) for row in rows
+    )
+
+
+def _check_numbers(fields: dict[str, Any], keys: tuple[str, ...]) -> None:
+    for key in keys:
+        if fields.get(key) is not None and not _is_finite(fields[key]):
+            raise MemconError(f"'{key}' must be a number.")
+
+
+def _is_finite(value: Any) -> bool:
+    return type(value) in (int, float) and abs(value) <= sys.float_info.max
 
 
 def conditions(fields: dict[str, Any]) -> dict[str, Any]:

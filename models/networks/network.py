@@ -45,6 +45,8 @@ class Network:
         The ids and labels, as text, of the nodes that were left out with the smaller components.
     delivery
         If the links were measured, entry (u, v) is the chance that u hears a message from v.
+    sha256
+        The hash of the file that it was read from, if there was one.
     """
 
     adjacency: sp.csr_array
@@ -55,6 +57,7 @@ class Network:
     notes: tuple[str, ...] = ()
     dropped: frozenset[str] = frozenset()
     delivery: sp.csr_array | None = None
+    sha256: str | None = None
 
     @property
     def node_count(self) -> int:
@@ -88,7 +91,8 @@ class Network:
         adjacency = sp.csr_array((weights, (tails, heads)), shape=self.adjacency.shape)
         adjacency = adjacency if self.directed else adjacency + adjacency.T
         adjacency.eliminate_zeros()
-        return replace(self, adjacency=adjacency, directed=self.directed and not is_symmetric(adjacency), notes=())
+        directed = self.directed and not is_symmetric(adjacency)
+        return replace(self, adjacency=adjacency, directed=directed, notes=(), sha256=None)
 
     def components(self) -> np.ndarray:
         """The number of each node's component, with directions ignored."""

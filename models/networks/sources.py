@@ -1,5 +1,6 @@
 """Everything that stands for a network: a name, a file, a networkx graph, a matrix or a table."""
 
+import hashlib
 import os
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -105,7 +106,11 @@ def load_network(source: Any, options: ReadOptions, *, seed: int = 0, connected:
 
     name = file_name(source)
     try:
-        return finished(file_links(read_bytes(source), name, options), name, options, connected)
+        data = read_bytes(source)
+        digest, links = hashlib.sha256(data).hexdigest(), file_links(data, name, options)
+        del data  # a large file need not be held while its links are assembled
+        loaded = finished(links, name, options, connected)
+        return replace(loaded, network=replace(loaded.network, sha256=digest))
     except MemconError as error:
         raise type(error)(str(error) if repr(os.fspath(source)) in str(error) else f"{name}: {error}") from None
 

@@ -16,17 +16,13 @@ from memcon.robust.targets import Target
 if TYPE_CHECKING:
     from memcon.design.weights.optimal import Weights
 
+WorstCase = Annotated[
+    bool, option("--worst-case", is_flag=True, help="Cover the whole band between the spectrum's ends.")
+]
+
 
 @dataclass(frozen=True)
-class DesignFlags:
-    memory: Memory
-    worst_case: Annotated[
-        bool, option("--worst-case", is_flag=True, help="Cover the whole band between the spectrum's ends.")
-    ]
-    method: Annotated[
-        str,
-        option("--method", type=Choice(METHODS), default="auto", metavar="NAME", help=f"One of {', '.join(METHODS)}."),
-    ]
+class NumberFlags:
     digits: Annotated[
         int | None, option("--digits", type=int, metavar="D", help="Use parameters of at most D significant digits.")
     ]
@@ -35,6 +31,17 @@ class DesignFlags:
         int | None,
         option("--fixed-point", type=int, metavar="BITS", help="Use parameters with this many fractional bits."),
     ]
+
+
+@dataclass(frozen=True)
+class DesignFlags:
+    memory: Memory
+    worst_case: WorstCase
+    method: Annotated[
+        str,
+        option("--method", type=Choice(METHODS), default="auto", metavar="NAME", help=f"One of {', '.join(METHODS)}."),
+    ]
+    numbers: NumberFlags
     time_limit: Annotated[
         float | None,
         option("--time-limit", type=float, metavar="SECONDS", help="Then stop searching, and certify the best so far."),
@@ -51,9 +58,9 @@ class DesignFlags:
         designer = Designer(
             target.hull() if self.worst_case else target,
             self.memory,
-            digits=self.digits,
-            float32=self.float32,
-            fixed_point=self.fixed_point,
+            digits=self.numbers.digits,
+            float32=self.numbers.float32,
+            fixed_point=self.numbers.fixed_point,
             tol=self.tol,
             rng=seed,
         )

@@ -13,16 +13,15 @@ from memcon.cli.terminal import give_up_stdout, note
 from memcon.models.support.errors import MemconError
 from memcon.models.support.storage import STANDARD_STREAM, check_writable, open_descriptor
 from memcon.robust.certificate import Certificate, acting
+from memcon.robust.schedules.certified import CertifiedSchedule
 
 _KINDS = {
-    "a design as JSON": ("json", "Use `memcon design -o FILE.json`"),
+    "JSON": ("json", "Use `memcon design -o FILE.json`"),
     "an HTML page": ("html htm", "Use `memcon report -o FILE.html`"),
     "a picture": ("png svg pdf jpg jpeg", "Use `memcon design --plot FILE.png`"),
     "a network": ("csv tsv graphml gexf gml net mtx mat npy npz xlsx", "Use `memcon weights -o FILE.csv`"),
-    "code": (
-        "h hpp c cc cpp py m js rs",
-        "memcon does not export code: use `memcon design -o FILE.json`, which holds α and θ",
-    ),
+    "Python": ("py", "Save a FILE.json, and then use `memcon export FILE.json -o agent.py`"),
+    "code": ("h hpp c cc cpp m js rs", "Save a FILE.json, and then use `memcon export FILE.json -o agent.h`"),
 }
 
 
@@ -46,7 +45,13 @@ class OutputFlags:
             save_picture(self.plot, *panels)
             note(f"Wrote {self.plot}.")
 
-    def draw_certificate(self, certificate: Certificate) -> None:
+    def draw_certificate(self, certificate: Certificate | CertifiedSchedule) -> None:
+        if isinstance(certificate, CertifiedSchedule):
+            self.draw(
+                lambda ax: memcon.plots.error_curve(certificate, ax=ax),
+                lambda ax: memcon.plots.errors(None, certificate, ax=ax),
+            )
+            return
         if certificate.loss_model:
             decay = [lambda ax: memcon.plots.errors(None, certificate, ax=ax)] * (certificate.steps is not None)
             self.draw(lambda ax: memcon.plots.loss_curve(certificate, ax=ax), *decay)

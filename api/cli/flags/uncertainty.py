@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 from click import Choice, option
 
 from memcon.cli.terminal import note
-from memcon.design.conditions import has_saved_links
 from memcon.models.formats.design_file import conditions
 from memcon.models.uncertainty import LOSS_MODELS, Uncertainty
+from memcon.robust.saved.conditions import has_saved_links
 
 if TYPE_CHECKING:
     from memcon.models.networks.network import Network

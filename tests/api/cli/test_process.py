@@ -44,7 +44,7 @@ def test_a_dash_is_standard_output_and_standard_input(process):
     ("words", "said"),
     [
         (DESIGN + " -o newdir/", "names a folder"),
-        (DESIGN + " -o params.h", "memcon design -o FILE.json"),
+        (DESIGN + " -o params.h", "memcon export FILE.json -o agent.h"),
         (DESIGN + " -o page.html", "memcon report"),
         ("report --interval 1 9 -o design.json", "memcon design"),
         ("report --interval 1 9 -o - --json", "both go to standard output"),

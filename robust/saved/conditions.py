@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from memcon.models.formats.design_file import conditions
+from memcon.models.formats.design_file import conditions, is_certificate, is_schedule
 from memcon.models.spectrum import Spectrum
 from memcon.models.support.errors import MemconError
 from memcon.models.uncertainty import CERTAIN, Uncertainty
@@ -52,6 +52,9 @@ def saved_target(fields: dict[str, Any], basis: Any, changes: Uncertainty = CERT
         unknown = None if fields.get("basis", "given") == "given" else spectrum.hi / 2
         uncertainty = replace(uncertainty, max_weight=saved.get("max_weight", unknown))
     target = as_target(spectrum, uncertainty)
+    if is_schedule(fields) and not changes.weight_error:
+        # The bands already hold it. It only says how fragile the schedule is.
+        target = replace(target, uncertainty=replace(uncertainty, weight_error=fields.get("weight_error") or 0.0))
     return replace(target, members=(replace(target.members[0], nodes=saved.get("nodes")),))
 
 
@@ -69,29 +72,59 @@ def has_saved_links(fields: dict[str, Any], network: "Network") -> bool | None:
     if networks := conditions(fields).get("channels"):
         own = _rows(network, measured=len(networks[0][0]) > 3)
         return any(sorted(rows) == sorted(own) for rows in networks)
+    if is_certificate(fields) and fields.get("networks"):
+        own = sorted(_rows(network, measured=False))
+        return any(sorted(entry_rows(entry)) == own for entry in fields["networks"])
     if (links := fields.get("weights")) and all(isinstance(weight, int | float) for *_, weight in links):
         return link_arcs(links) == link_arcs(network.named_links())
     return None
 
 
+def network_entry(network: "Network") -> dict[str, Any]:
+    """A certificate's record of a network. In a directed link, the first node listens to the second."""
+    names = _names(network)
+    return {
+        "name": network.name,
+        "sha256": network.sha256,
+        "notes": list(network.notes),
+        "directed": network.directed,
+        "nodes": names,
+        "links": [list(link) for link in network.named_links(names)],
+    }
+
+
+def entry_network(entry: dict[str, Any]) -> "Network":
+    return _network(entry_rows(entry), entry["nodes"])
+
+
+def entry_rows(entry: dict[str, Any]) -> list[list[Any]]:
+    """The links as channels: sender, receiver and weight."""
+    heard = [[v, u, weight] for u, v, weight in entry["links"]]
+    return heard if entry["directed"] else heard + entry["links"]
+
+
+def _names(network: "Network") -> list[str]:
+    names = [str(node) for node in network.nodes]
+    return names if len(set(names)) == len(names) else [f"{name} ({row})" for row, name in enumerate(names)]
+
+
 def _rows(network: "Network", measured: bool) -> list[list[Any]]:
-    names, arcs = [str(node) for node in network.nodes], network.adjacency.tocoo()
-    names = names if len(set(names)) == len(names) else [f"{name} ({row})" for row, name in enumerate(names)]
+    names, arcs = _names(network), network.adjacency.tocoo()
     columns = [[names[v] for v in arcs.col.tolist()], [names[u] for u in arcs.row.tolist()], arcs.data.tolist()]
     if measured:
         columns.append([1.0] * arcs.nnz if network.delivery is None else network.delivery[arcs.row, arcs.col].tolist())
     return [list(row) for row in zip(*columns)]
 
 
-def _network(rows: list[list[Any]]) -> "Network":
+def _network(rows: list[list[Any]], nodes: Sequence[str] = ()) -> "Network":
     import scipy.sparse as sp
 
     from memcon.models.networks.network import Network, is_symmetric
 
     senders, receivers, *columns = zip(*rows)
     if len(set(zip(senders, receivers))) < len(rows):
-        raise MemconError("The file's 'channels' list one direction of a link twice. Design it again.")
-    index = {name: row for row, name in enumerate(dict.fromkeys((*receivers, *senders)))}
+        raise MemconError("The file lists one direction of a link twice. Design it again.")
+    index = {name: row for row, name in enumerate(dict.fromkeys((*nodes, *receivers, *senders)))}
     places = ([index[name] for name in receivers], [index[name] for name in senders])
     adjacency, *delivery = (sp.csr_array((each, places), shape=(len(index),) * 2, dtype=float) for each in columns)
     name = f"the saved network of {len(index):,} nodes"

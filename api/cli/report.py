@@ -1,0 +1,67 @@
+"""`memcon report`."""
+
+import sys
+from typing import Annotated
+
+from click import option
+
+import memcon
+from memcon.cli.flags.common import AsJson
+from memcon.cli.flags.design import DesignFlags
+from memcon.cli.flags.output import check_extension, check_json_has_stdout, check_outputs
+from memcon.cli.flags.protocol import ProtocolFlags
+from memcon.cli.flags.reading import ReadingFlags
+from memcon.cli.flags.target import TargetFlags
+from memcon.cli.given import check_given
+from memcon.cli.terminal import note, say, say_json
+from memcon.cli.typed import command, typed_flags
+from memcon.models.support.errors import MemconError
+from memcon.models.support.exact import text_up
+from memcon.robust.certificate import Certificate, rate_text, target_of
+
+_FOR_SEARCHING = ("--memory", "--worst-case", "--method", "--digits", "--float32", "--fixed-point", "--time-limit")
+
+
+@command
+def report(
+    target: TargetFlags,
+    choices: DesignFlags,
+    given: ProtocolFlags,
+    file: Annotated[str, option("-o", "--output", metavar="FILE", required=True, help="The HTML file to write.")],
+    as_json: AsJson,
+    reading: ReadingFlags,
+) -> None:
+    """Write one self-contained HTML page: a design or given parameters, the guarantee, plots and the certificate."""
+    check_outputs([*target.networks, given.protocol_file], [file])
+    check_extension(file, "an HTML page")
+    check_json_has_stdout(as_json, file)
+    if given.any_given:
+        _report_given(target, choices, given, file, as_json, reading)
+    resolved = target.resolve(target.sources(reading), reading.seed)
+    result = choices.designs(resolved, reading.seed)[-1]
+    memcon.write_report(result, target_of(result.certificate) if resolved.lossy else resolved, file, rng=reading.seed)
+    if as_json:
+        say_json(result.to_dict())
+    else:
+        say(f"Wrote {file}: rate {rate_text(result.certificate)}, {result.optimality}.")
+    sys.exit(0 if result.certificate.converges else 1)
+
+
+def _report_given(
+    target: TargetFlags, choices: DesignFlags, given: ProtocolFlags, file: str, as_json: bool, reading: ReadingFlags
+) -> None:
+    from memcon.report.page import write_page
+
+    if idle := [flag for flag in _FOR_SEARCHING if flag in typed_flags()]:
+        raise MemconError(f"{idle[0]} is for choosing parameters, and has no effect on given ones. Leave it out.")
+    checked = check_given(target, given, reading, choices.tol if "--tol" in typed_flags() else None)
+    proof = checked.proof
+    write_page(proof, checked.target, file, reading.seed, checked.answers)
+    if as_json:
+        say_json(proof.to_dict() | {"claim_holds": checked.all_hold if checked.claims else None})
+    else:
+        figure = f"rate {rate_text(proof)}" if isinstance(proof, Certificate) else f"error {text_up(proof.error)}"
+        say(f"Wrote {file}: {figure}" + ("." if proof.converges else ", so convergence is not proven."))
+    for answer in checked.answers:
+        note(answer)
+    sys.exit(checked.exit_status)

@@ -1,0 +1,64 @@
+"""`memcon schedule`."""
+
+import sys
+from typing import Annotated
+
+from click import option
+
+from memcon.cli.flags.design import NumberFlags, WorstCase
+from memcon.cli.flags.output import OutputFlags, check_extension, is_stdout, note_written
+from memcon.cli.flags.reading import ReadingFlags
+from memcon.cli.flags.target import TargetFlags
+from memcon.cli.terminal import note, say, say_json, say_sections, say_table, say_wrapped
+from memcon.cli.typed import command
+from memcon.design.designer import Designer
+from memcon.statements.schedule import fragility_warning, gain_rows, schedule_figures, schedule_rule, schedule_title
+from memcon.statements.sections import sections
+
+_MOST_ROUNDS_SHOWN = 30
+
+
+@command
+def schedule(
+    target: TargetFlags,
+    rounds: Annotated[int | None, option("--rounds", type=int, metavar="K", help="The least error after K rounds.")],
+    tol: Annotated[
+        float | None, option("--tol", type=float, help="The fewest rounds that reach this error.  [default: 1e-06]")
+    ],
+    worst_case: WorstCase,
+    numbers: NumberFlags,
+    file: Annotated[str | None, option("-o", "--output", metavar="FILE", help="Save the schedule as JSON.")],
+    output: OutputFlags,
+    reading: ReadingFlags,
+) -> None:
+    """Choose gains that change by round, for agents that count rounds, and prove their error.
+
+    No protocol whose agents share their gains needs fewer rounds, whatever its memory.
+    """
+    output.check(target.networks, [file])
+    check_extension(file, "JSON")
+    resolved = target.resolve(target.sources(reading), reading.seed)
+    designer = Designer(resolved, digits=numbers.digits, float32=numbers.float32, fixed_point=numbers.fixed_point)
+    result = designer.schedule(rounds, tol=tol, worst_case=worst_case)
+    output.draw_certificate(result)
+    if file:
+        result.save(file)
+        note_written(file)
+    if output.as_json:
+        if not is_stdout(file):  # the file is this same object
+            say_json(result.to_dict())
+        for remark in (*fragility_warning(result), *resolved.caveats):
+            note(remark)
+    else:
+        for warning in fragility_warning(result):
+            say_wrapped(warning)
+            say("")
+        say_wrapped(schedule_title(result, resolved))
+        say("", *("  " + line for line in schedule_rule(result)))
+        say_table(schedule_figures(result)[1:])
+        if result.rounds <= _MOST_ROUNDS_SHOWN:
+            say_table(gain_rows(result))
+        elif not file:
+            say("", "Add -o FILE or --json for the gains.")
+        say_sections(sections(result, warned=True))
+    sys.exit(0 if result.converges else 1)

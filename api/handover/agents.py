@@ -1,0 +1,166 @@
+"""One agent's code, in C or Python, for a design, a schedule or a certificate."""
+
+import os
+import textwrap
+from dataclasses import dataclass, replace
+from importlib.resources import files
+from typing import Any
+
+import jinja2
+
+import memcon
+from memcon.design.claims import check_file
+from memcon.design.result import Design
+from memcon.handover.arithmetic import DOUBLE, TYPES, Arithmetic, Proof, arithmetic_of, constants_of
+from memcon.handover.head import Source, head_sections, inert
+from memcon.models.formats.design_file import conditions, is_certificate, read_design_file
+from memcon.models.protocol import Protocol
+from memcon.models.schedule import Schedule, saved_rule
+from memcon.models.support.errors import MemconError, expect, quoted, warn
+from memcon.models.support.exact import full
+from memcon.models.support.results import Result
+from memcon.models.support.storage import STANDARD_STREAM, FilePath, file_name, write_atomically
+from memcon.models.uncertainty import CATCH_UP
+from memcon.robust.certificate import Certificate, target_of
+from memcon.robust.saved.conditions import entry_rows, link_arcs
+from memcon.robust.saved.verdicts import HOLDS
+from memcon.robust.schedules.certified import CertifiedSchedule
+from memcon.statements.subject import Sections
+
+_LANGUAGES = {".h": "c", ".hpp": "c", ".py": "python"}
+_USUAL_NEIGHBOURS = 32
+_WIDTH = 112
+
+
+@dataclass(frozen=True, repr=False)
+class Export(Result):
+    """What `export` returns. `accuracy` is an estimate for readings within ±`range`; `outage` is in messages."""
+
+    language: str
+    type: str
+    range: float
+    accuracy: float | None
+    outage: int | None
+    fraction_bits: int | None
+    sections: Sections
+
+    def to_dict(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in ("language", "type", "range", "accuracy", "outage", "fraction_bits")}
+
+    def headline(self) -> dict[str, str]:
+        return {key: str(value) for key, value in self.to_dict().items() if value is not None}
+
+
+def export(
+    design: Any, path: FilePath, *, type: str = DOUBLE, range: float | None = None, outage: int | None = None
+) -> Export:
+    """Write one agent as a C99 header (`.h`) or a Python file (`.py`), with no dependency.
+
+    Parameters
+    ----------
+    design
+        A design, a schedule, a certificate, a bare `Protocol`, or the file of one. A file's claims are checked first.
+    type
+        The C agent's numbers: `double`, `float`, or `fixed` for 32-bit integers. It must hold the constants exactly.
+    range
+        The size of the largest reading, 100 by default. It sets the unit of `fixed` values and of catch-up totals.
+    outage
+        How many messages in a row a C agent's links may lose under catch-up. A longer one costs accuracy.
+    """
+    expect(path, str | os.PathLike, "the path of the file to write")
+    language = "c" if path == STANDARD_STREAM else _LANGUAGES.get(os.path.splitext(path)[1].lower())
+    if language is None:
+        raise MemconError(f"{quoted(os.fspath(path))} names no language. End it in .h for C, or in .py for Python.")
+    if type not in TYPES:
+        raise MemconError(f"There is no type {quoted(type)}. Choose one of {', '.join(TYPES)}.")
+    if language == "python" and type != DOUBLE:
+        raise MemconError(
+            f"--type {type} is for C. A Python agent computes in whatever its readings are. Leave it out."
+        )
+    if language == "python" and outage is not None:
+        raise MemconError("--outage is for C. A Python agent survives an outage of any length. Leave it out.")
+    source = _from_file(design) if isinstance(design, str | os.PathLike) else _from_result(design)
+    if source.proof and not source.proof.converges:
+        raise MemconError("These parameters are not proven to converge, so no agent is written. Use `memcon design`.")
+    numbers = arithmetic_of(source.rule, source.proof, type, range, outage)
+    if language == "python":
+        numbers = replace(numbers, fraction_bits=None, outage=None)
+    sections = head_sections(source, numbers, language)
+    _warn_of_limits(source, numbers)
+    write_atomically(path, _code(source, numbers, language, sections).encode("ascii"))
+    return Export(language, type, numbers.range, numbers.accuracy, numbers.outage, numbers.fraction_bits, sections)
+
+
+def _from_result(result: Any) -> Source:
+    expect(result, Design | Certificate | Protocol | Schedule, "a design, a schedule, a certificate or its file")
+    proof = result.certificate if isinstance(result, Design) else result
+    if not isinstance(proof, Proof):
+        return Source(proof)
+    target = target_of(proof)
+    links = [tuple(link) for link in target.network.named_links()] if target.network else []
+    arcs = links if target.network and target.network.directed else [*links, *((v, u, w) for u, v, w in links)]
+    rule = proof if isinstance(proof, CertifiedSchedule) else proof.protocol
+    return Source(rule, proof, target.description, tuple(arcs), target.uncertainty.weight_error)
+
+
+def _from_file(path: FilePath) -> Source:
+    fields, name = read_design_file(path), file_name(path)
+    rule = saved_rule(fields)
+    if "spectrum" not in fields:
+        return Source(rule, description=name)
+    proof, verdicts = check_file(fields, fields.get("basis", "given"))
+    if failed := [key for key, verdict in verdicts.items() if verdict != HOLDS]:
+        raise MemconError(
+            f"Claims in {os.fspath(path)!r} do not hold for its numbers: {', '.join(failed)}. Design it again, or save "
+            "a new certificate for it."
+        )
+    rows = [[*arc, weight] for arc, weight in link_arcs(fields.get("weights", ())).items()]
+    if is_certificate(fields):
+        name += f", for {fields.get('target', 'its target')}"
+        rows = entry_rows(fields["networks"][0]) if len(fields.get("networks", ())) == 1 else rows
+    rows = channels[0] if len(channels := conditions(fields).get("channels", ())) == 1 else rows
+    arcs = tuple((receiver, sender, weight) for sender, receiver, weight, *_ in rows)
+    return Source(rule, proof, name, arcs, (fields["format"] > 1 and fields.get("weight_error")) or 0.0)
+
+
+def _warn_of_limits(source: Source, numbers: Arithmetic) -> None:
+    if unfit := [weight for *_, weight in source.arcs if not numbers.holds_weight(weight, source.weight_error)]:
+        warn(
+            f"--type {numbers.type} cannot hold the link weight {full(unfit[0])}, and the guarantee is not about "
+            "rounded weights. Round them first, or design with --weight-error."
+        )
+    if numbers.accuracy and numbers.accuracy > numbers.range / 100:
+        warn(
+            f"In {numbers.type}, rounding can leave the agents {numbers.accuracy:g} off, on readings of up to "
+            f"{numbers.range:g}. Use a wider --type, or a design with --weight-error."
+        )
+
+
+def _code(source: Source, numbers: Arithmetic, language: str, sections: Sections) -> str:
+    rule, literals = source.rule, [numbers.literal(each) for each in constants_of(source.rule)]
+    head = []
+    for heading, statements in sections.items():
+        head += ["", heading] * bool(statements)
+        for statement in statements:
+            head += textwrap.wrap(inert(statement), _WIDTH, initial_indent="- ", subsequent_indent="  ")
+    delay = target_of(source.proof).uncertainty.delay if source.proof else 0
+    environment = jinja2.Environment(
+        undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True, keep_trailing_newline=True
+    )
+    template = files(__package__).joinpath("agent.h.jinja" if language == "c" else "agent.py.jinja")
+    return environment.from_string(template.read_text(encoding="utf-8")).render(
+        version=memcon.__version__,
+        head=head,
+        links=source.listed_links(_WIDTH),
+        type=numbers.type,
+        fraction_bits=numbers.fraction_bits,
+        constant_bits=numbers.constant_bits,
+        per_unit=numbers.literal(2.0 ** (numbers.fraction_bits or 0)),
+        gains=list(zip(literals[::2], literals[1::2])) if isinstance(rule, Schedule) else None,
+        alpha=literals[0],
+        taps=literals[1:] if isinstance(rule, Protocol) else [],
+        period=rule.period,
+        age=delay // rule.period,
+        catch_up=isinstance(rule, Protocol) and rule.loss_model == CATCH_UP,
+        neighbours=max(_USUAL_NEIGHBOURS, source.largest_degree),
+    )

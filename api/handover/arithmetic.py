@@ -1,0 +1,157 @@
+"""How an exported agent holds its numbers, and what range, outage and accuracy follow from that."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from memcon.models.protocol import Protocol
+from memcon.models.schedule import Schedule, acting_gains
+from memcon.models.support.errors import MemconError, finite_number, whole_number
+from memcon.models.support.exact import full
+from memcon.models.uncertainty import CATCH_UP
+from memcon.robust.certificate import Certificate, loss_of, worst_errors
+from memcon.robust.schedules.certified import CertifiedSchedule
+
+DOUBLE, FLOAT, FIXED = TYPES = ("double", "float", "fixed")
+USUAL_RANGE = 100
+
+_DIGITS = {DOUBLE: 53, FLOAT: 24}
+_COUNTER_BITS = {DOUBLE: 63, FLOAT: 31, FIXED: 32}
+_USUAL_FRACTION_BITS, _FEWEST_FRACTION_BITS, _MOST_CONSTANT_BITS = 16, 4, 30
+_SHORTEST_OUTAGE = {DOUBLE: 2000, FLOAT: 20, FIXED: 20}
+_NEVER, _SELDOM = 1e-15, 1e-4
+"""The chances, for one link at one step, of too long an outage, and of a further one while it is made up for."""
+
+_MOST_SUMMED_STEPS = 100_000
+
+Proof = Certificate | CertifiedSchedule
+
+
+@dataclass(frozen=True)
+class Arithmetic:
+    """Values may grow to ±`reach` on the way from readings within ±`range`.
+
+    Fixed-point values and catch-up totals count in units of 2^−`fraction_bits`. Fixed-point constants count in units of
+    2^−`constant_bits`. `outage` is how many messages in a row every link may lose under catch-up.
+    """
+
+    type: str
+    range: float
+    reach: float
+    fraction_bits: int | None
+    constant_bits: int | None
+    outage: int | None
+    accuracy: float | None
+
+    def literal(self, constant: float) -> str:
+        """C for exactly this constant."""
+        if self.constant_bits is not None:
+            return str(int(math.ldexp(constant, self.constant_bits)))
+        return repr(constant) + "f" * (self.type == FLOAT)
+
+    def holds_weight(self, weight: float, error: float) -> bool:
+        """Whether the nearest number of this type is off by at most that share."""
+        if self.type == FIXED:
+            counts = weight * 2.0 ** (self.fraction_bits or 0)
+            return abs(counts) < 2**31 and abs(round(counts) - counts) <= error * abs(counts)
+        return self.type == DOUBLE or _is_float32(weight) or (error > 2**-24 and 1e-37 < abs(weight) < 3e38)
+
+
+def constants_of(rule: Protocol | Schedule) -> list[float]:
+    if isinstance(rule, Schedule):
+        return [gain for pair in acting_gains(rule) for gain in pair]
+    return [rule.alpha, *rule.trimmed().theta[1:]]
+
+
+def arithmetic_of(
+    rule: Protocol | Schedule, proof: Proof | None, kind: str, size: float | None, outage: int | None
+) -> Arithmetic:
+    size = USUAL_RANGE if size is None else finite_number(size, "The range")
+    if not 1e-12 <= size <= 1e12:
+        raise MemconError(f"The range is the size of the largest reading, from 1e-12 to 1e12, not {size:g}.")
+    constant_bits = _checked_constants(rule, kind)
+    # The peak is about all the agents' errors together. One agent's own can overshoot more, so this is no proof.
+    reach = size * max(2.0, math.ceil(2 * min((proof and proof.peak) or 1.0, 1e100)))
+    fraction_bits = None
+    if isinstance(rule, Protocol) and rule.loss_model == CATCH_UP:
+        usual = max(_SHORTEST_OUTAGE[kind], _run_of_losses(proof, _NEVER))
+        outage = whole_number(usual if outage is None else outage, "The outage", 1, 10**12)
+        # All that was missed arrives at once and throws the values out, and more can be lost while they are there.
+        jump = max(1.0, abs(rule.alpha) * proof.spectrum.hi) if proof else 4.0
+        per_message = 2 * reach * jump * max(2, _run_of_losses(proof, _SELDOM))
+        fraction_bits = _finest_unit(kind, per_message * (outage + 1))
+        outage = int(2.0 ** (_COUNTER_BITS[kind] - 1 - fraction_bits) / per_message) - 1
+    elif outage is not None:
+        raise MemconError("--outage is about the totals of catch-up, which this protocol does not keep. Leave it out.")
+    elif kind == FIXED:
+        fraction_bits = _finest_unit(kind, 2 * reach)
+    if kind == FIXED and (fraction_bits or 0) < _FEWEST_FRACTION_BITS:
+        raise MemconError(
+            f"32 bits are too few for readings of up to {size:g}, with the room that this protocol needs. Lower "
+            f"--range{' or --outage' if outage else ''}, or use another --type."
+        )
+    step = 0.0 if fraction_bits is None else 2.0**-fraction_bits
+    step += 0.0 if kind == FIXED else reach * 2.0 ** -_DIGITS[kind]
+    accuracy = step * _rounding_gain(proof) if proof else math.inf
+    return Arithmetic(kind, size, reach, fraction_bits, constant_bits, outage, _rounded_up(accuracy))
+
+
+def _checked_constants(rule: Protocol | Schedule, kind: str) -> int | None:
+    """The fractional bits that fixed-point constants need."""
+    constants, maker = constants_of(rule), "memcon schedule" if isinstance(rule, Schedule) else "memcon design"
+    if kind == FLOAT and (unfit := [each for each in constants if not _is_float32(each)]):
+        raise MemconError(
+            f"A float cannot hold the certified constant {full(unfit[0])}, and a rounded one has no certificate. Run "
+            f"`{maker}` again with --float32, or use --type double."
+        )
+    if kind != FIXED:
+        return None
+    bits, largest = max(each.as_integer_ratio()[1].bit_length() - 1 for each in constants), max(map(abs, constants))
+    room = min(_MOST_CONSTANT_BITS, 31 - math.frexp(largest)[1])
+    if bits > room:
+        remedy = f"Run `{maker}` again with --fixed-point {min(room, 24)}" if room > 0 else "Scale the weights up"
+        raise MemconError(
+            f"32-bit fixed point cannot hold the certified constants, and rounded ones have no certificate. {remedy}, "
+            "or use --type double."
+        )
+    return bits
+
+
+def _is_float32(number: float) -> bool:
+    return abs(number) < 3e38 and float(np.float32(number)) == number
+
+
+def _finest_unit(kind: str, largest: float) -> int:
+    """The most fractional bits with which a signed counter holds this."""
+    bits = _COUNTER_BITS[kind] - 1 - math.frexp(largest)[1]
+    return min(bits, _USUAL_FRACTION_BITS) if kind == FIXED else bits
+
+
+def _run_of_losses(proof: Proof | None, chance: float) -> int:
+    """How many messages in a row the worst link loses with no more than this chance."""
+    if not (loss := loss_of(proof) if isinstance(proof, Certificate) else None):
+        return 0
+    worst = max([loss.problem.loss or 0.0, *(float(each.losses.max()) for each in loss.problem.channels)])
+    return math.ceil(math.log(chance) / math.log(worst) - 1e-9) if worst else 0
+
+
+def _rounding_gain(proof: Proof) -> float:
+    """How far one rounding in every step can move the result: its size in a step, times the sum of its echoes."""
+    if isinstance(proof, CertifiedSchedule):
+        return proof.rounding["float32"] * 2**24 / (1 - proof.error)
+    protocol = proof.protocol.trimmed()
+    per_step = 1 + abs(protocol.alpha) * proof.spectrum.hi + sum(m * abs(tap) for m, tap in enumerate(protocol.theta))
+    if proof.steps is None or proof.steps > _MOST_SUMMED_STEPS:
+        echoes = (1 - proof.rate**protocol.period) ** -2
+    else:
+        echoes = float(worst_errors(proof, proof.steps).sum()) / protocol.period
+    return per_step * (echoes + 1 / (abs(float(protocol.memory_polynomial().sum())) or math.ulp(0)))
+
+
+def _rounded_up(estimate: float) -> float | None:
+    """To one digit, which is all that an estimate deserves."""
+    if not math.isfinite(estimate):
+        return None
+    exponent = math.floor(math.log10(estimate))
+    return float(f"{math.ceil(estimate / 10.0**exponent)}e{exponent}")

@@ -1,0 +1,67 @@
+"""The report's plots, each under its caption."""
+
+from dataclasses import replace
+from typing import Any
+
+from memcon import plots
+from memcon.models.simulation import simulate
+from memcon.plots.files import Panel
+from memcon.robust.certificate import Certificate, acting, is_ideal, loss_of, target_of
+from memcon.robust.schedules.certified import CertifiedSchedule
+from memcon.robust.targets import Target
+
+_MOST_DRAWN_NODES = 5000
+_MOST_SIMULATED_STEPS = 20_000
+_MOST_SIMULATED_LINKS = 20_000
+_MOST_DRAWN_RATE = 1e100
+
+
+def panels_of(proof: Certificate | CertifiedSchedule, target: Target, rng: Any) -> dict[str, Panel]:
+    if isinstance(proof, CertifiedSchedule):
+        caption = "What the last round leaves of each mode. The certificate covers the marked eigenvalues."
+        panels: dict[str, Panel] = {caption: lambda ax: plots.error_curve(proof, ax=ax)}
+    else:
+        panels = _rate_panels(proof) if proof.rate <= _MOST_DRAWN_RATE else {}
+    if network := target.network:
+        loss = loss_of(proof) if isinstance(proof, Certificate) else None
+        runs = max(1, min(50, _MOST_SIMULATED_LINKS // network.link_count)) if loss else 1
+        if isinstance(proof, CertifiedSchedule):
+            run = simulate(proof, network, tol=1e-100, max_steps=proof.rounds * proof.period, loss=0, rng=rng)
+        else:
+            run = simulate(
+                proof.protocol,
+                network,
+                tol=proof.tol,
+                max_steps=_MOST_SIMULATED_STEPS,
+                loss=loss.problem.loss if loss else 0,
+                delay=target_of(proof).uncertainty.delay,
+                runs=runs,
+                rng=rng,
+            )
+        caption = f"{'Runs' if runs > 1 else 'A run'} from random values. The worst case is computed, not proven."
+        panels[caption] = lambda ax: plots.errors(run, proof, ax=ax)
+        if network.node_count <= _MOST_DRAWN_NODES and network.link_count <= 10 * _MOST_DRAWN_NODES:
+            panels["The network and its weights."] = lambda ax: plots.network(network, ax=ax)
+    elif isinstance(proof, CertifiedSchedule) or proof.steps is not None:
+        caption = "The worst-case error at each step. It is computed, not proven."
+        panels[caption] = lambda ax: plots.errors(None, proof, ax=ax)
+    return panels
+
+
+def _rate_panels(certificate: Certificate) -> dict[str, Panel]:
+    if loss_of(certificate):
+        caption = "The rate as the loss changes. The curves are computed, and only the marked point is proven."
+        return {caption: lambda ax: plots.loss_curve(certificate, ax=ax)}
+    protocol, spectrum = replace(acting(certificate), period=certificate.protocol.period), certificate.spectrum
+    panels: dict[str, Panel] = {
+        "How fast each mode decays. The certificate covers the marked eigenvalues.": lambda ax: plots.rate_curve(
+            protocol, spectrum, ax=ax
+        ),
+        "On the spectrum, every root stays within the dashed circle.": lambda ax: plots.root_locus(
+            protocol, spectrum, ax=ax
+        ),
+    }
+    if is_ideal(certificate):
+        caption = "The choices with one tap of memory, and the best of them."
+        panels[caption] = lambda ax: plots.stability_region(spectrum, ax=ax)
+    return panels

@@ -1,0 +1,1 @@
+"""The search for schedules, and for the eigenvalues that prove their floors."""

@@ -1,0 +1,351 @@
+"""Exported agents, compiled or imported, against `simulate` and against their own head comments."""
+
+import ast
+import json
+import re
+import runpy
+import shutil
+import subprocess
+from functools import cache
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import memcon
+from memcon import Designer, Protocol
+from memcon.models.networks.channels import channels_of
+
+from oracles import said
+
+STRICT = ["-Wall", "-Wextra", "-Werror", "-pedantic"]
+SANITISED = ["-O2", "-fsanitize=undefined,float-cast-overflow", "-fno-sanitize-recover=all"]
+WEIGHTED = nx.Graph([(0, 1, {"weight": 0.5}), (1, 2, {"weight": 2.25}), (2, 3), (3, 0), (0, 2, {"weight": 0.125})])
+DIRECTED = nx.DiGraph([(1, 0), (2, 1), (3, 1), (3, 2)])
+
+# Each kind of protocol: its network, and what it is designed for.
+KINDS = {
+    "plain": ("cycle:8", {"memory": 0}),
+    "one tap": (WEIGHTED, {}),
+    "five taps": ("star:9", {"memory": 5}),
+    "waiting": ("cycle:8", {"delay": 2}),
+    "one-way": ("cycle:8", {"loss": 0.1}),
+    "both-ways": (WEIGHTED, {"loss": 0.1, "loss_model": "both-ways"}),
+    "catch-up": ("cycle:8", {"loss": 0.1, "loss_model": "catch-up"}),
+    "catch-up, waiting": (WEIGHTED, {"loss": 0.2, "loss_model": "catch-up", "delay": 1, "memory": 2}),
+    "schedule": ("karate", {"weight_error": 0.02}),
+    "schedule, waiting": (WEIGHTED, {"weight_error": 0.02, "delay": 1}),
+    "late": ("cycle:8", {"delay": 2}),
+    "directed": (DIRECTED, {}),
+}
+
+
+class Case:
+    """Its constants have 16 fractional bits, which every type can hold."""
+
+    def __init__(self, kind):
+        source, options = KINDS[kind]
+        self.network, self.loss, self.delay = (
+            memcon.read_network(source),
+            options.get("loss", 0),
+            options.get("delay", 0),
+        )
+        if kind == "late":
+            self.result = memcon.certify(Protocol(0.0625, (0.125, -0.125)), source, delay=2)
+        else:
+            designer = Designer(source, fixed_point=16, **options)
+            self.result = designer.schedule() if "schedule" in kind else designer.rootopt()
+        self.rule = getattr(self.result, "protocol", self.result)
+        self.keeps_mean = kind != "one-way"
+        channels = channels_of(self.network, options.get("loss_model", "one-way"), self.loss)
+        self.channel_count, place = len(channels), {}
+        for channel, (receiver, sender) in enumerate(zip(channels.receivers.tolist(), channels.senders.tolist())):
+            place[receiver, sender] = channel
+            place.setdefault((sender, receiver), channel)
+        rows = [self.network.adjacency[[i]] for i in range(self.network.node_count)]
+        self.links = [
+            [(weight, j, place[i, j]) for j, weight in zip(row.indices.tolist(), row.data.tolist())]
+            for i, row in enumerate(rows)
+        ]
+        self.readings = np.random.default_rng(5).integers(-100 * 256, 100 * 256, len(rows)) / 256
+
+    def mean(self, readings):
+        return memcon.consensus_weights(self.network) @ readings
+
+    def simulated(self, steps):
+        """The states after each step, and the messages that arrived in each update."""
+        options = {"loss": self.loss, "delay": self.delay, "tol": 1e-100, "keep_history": True, "rng": 3}
+        run = memcon.simulate(self.rule, self.network, self.readings, max_steps=steps, **options)
+        draws = np.random.default_rng(3).random((steps // self.rule.period, self.channel_count))
+        return run.history[1:], draws >= self.loss
+
+
+case_of = cache(Case)
+
+
+def compiler(name):
+    return shutil.which(name) or pytest.skip(f"needs {name}")
+
+
+@pytest.fixture(scope="module")
+def compiled(tmp_path_factory):
+    @cache
+    def build(kind, number_type):
+        case, folder = case_of(kind), tmp_path_factory.mktemp("agent")
+        exported = memcon.export(case.result, folder / "agent.h", type=number_type)
+        source = Path(__file__).with_name("network.c")
+        subprocess.run([compiler("gcc"), "-std=c99", *STRICT, *SANITISED, "-I.", source], cwd=folder, check=True)
+
+        def run(steps, *, arrived=None, changes=(), shown=None, readings=case.readings):
+            loss = case.loss if arrived is None else -1
+            words = [len(readings), case.channel_count, case.delay, steps, steps - (shown or steps), loss]
+            for reading, links in zip(readings, case.links):
+                words += [reading, len(links), *(part for link in links for part in link)]
+            words += [len(changes), *(part for change in changes for part in change)]
+            words += [] if arrived is None else arrived.ravel().astype(int).tolist()
+            done = subprocess.run(folder / "a.out", input=" ".join(map(str, words)), capture_output=True, text=True)
+            assert done.returncode == 0, done.stderr
+            return np.array(done.stdout.split(), dtype=float).reshape(-1, len(readings))
+
+        return exported, run, folder
+
+    return build
+
+
+@pytest.fixture
+def python_agent(tmp_path):
+    def load(result):
+        memcon.export(result, tmp_path / "agent.py")
+        return runpy.run_path(str(tmp_path / "agent.py"))["Agent"]
+
+    return load
+
+
+def run_python(agent, case, arrived, readings=None, changes=()):
+    readings = case.readings if readings is None else readings
+    agents = [agent(reading, [weight for weight, *_ in links]) for reading, links in zip(readings, case.links)]
+    sent, states = [], []
+    for step in range(len(arrived) * case.rule.period):
+        for _, node, reading in (change for change in changes if change[0] == step):
+            agents[node].set_reading(reading)
+        sent.append([each.message() for each in agents])
+        heard, late = arrived[step // case.rule.period], sent[max(step - case.delay, 0)]
+        for each, links in zip(agents, case.links):
+            each.step([late[j] if heard[channel] else None for _, j, channel in links])
+        states.append([each.value for each in agents])
+    return states
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("number_type", ["double", "float", "fixed"])
+class TestCompiled:
+    def test_the_header_compiles_alone_as_c_and_as_cpp(self, compiled, kind, number_type):
+        folder = compiled(kind, number_type)[2]
+        (folder / "only.c").write_text('#include "agent.h"\nint main(void) { return 0; }\n')
+        for words in (["gcc", "-std=c99", "-Wshadow"], ["g++", "-x", "c++", "-std=c++11"], ["g++", "-x", "c++"]):
+            subprocess.run([compiler(words[0]), *words[1:], *STRICT, "-S", "only.c"], cwd=folder, check=True)
+
+    def test_agents_follow_simulate_on_the_same_losses(self, compiled, kind, number_type):
+        exported, run, _ = compiled(kind, number_type)
+        states, arrived = case_of(kind).simulated(90)
+        assert np.abs(run(90, arrived=arrived)[: len(states)] - states).max() <= min(exported.accuracy, 0.01)
+
+    def test_the_stated_accuracy_holds_after_a_million_steps_and_new_readings(self, compiled, kind, number_type):
+        (exported, run, _), case = compiled(kind, number_type), case_of(kind)
+        rng, readings, length = np.random.default_rng(1), case.readings.copy(), getattr(case.rule, "rounds", 1)
+        length *= case.rule.period
+        changes = []
+        for step in np.sort(rng.integers(0, 900_000, 200)).tolist():
+            node = int(rng.integers(len(readings)))
+            readings[node] = rng.integers(-100 * 256, 100 * 256) / 256
+            changes.append((step, node, readings[node]))
+        ends = run(-(-(10**6) // length) * length, changes=changes, shown=40 * length)[length - 1 :: length]
+        result = case.mean(readings) if case.keeps_mean else ends.mean(axis=1, keepdims=True)
+        assert np.abs(ends - result).max() <= exported.accuracy <= (1e-8 if number_type == "double" else 0.05)
+
+
+@pytest.mark.parametrize("number_type", ["double", "float", "fixed"])
+def test_the_longest_outage_is_safe_and_a_far_longer_one_is_not(compiled, number_type):
+    (exported, run, _), case = compiled("catch-up", number_type), case_of("catch-up")
+    readings, rng = np.array([100.0, -100.0] * 4), np.random.default_rng(0)
+    for outage, is_safe in [(exported.outage, True)] * 10 + [(12 * exported.outage, False)]:
+        arrived = np.r_[np.zeros((outage, case.channel_count)), rng.random((300, case.channel_count)) >= case.loss]
+        ends = run(len(arrived), arrived=arrived, readings=readings, shown=1)
+        assert (np.abs(ends).max() <= exported.accuracy) == is_safe
+
+
+@pytest.mark.parametrize("kind", ["five taps", "catch-up", "schedule"])
+@pytest.mark.parametrize("number_type", ["double", "float", "fixed"])
+def test_readings_far_out_of_range_cause_no_undefined_behaviour(compiled, kind, number_type):
+    size = {"double": 1e308, "float": 3e38, "fixed": 32767}[number_type]
+    readings = size * (-1.0) ** np.arange(case_of(kind).network.node_count)
+    arrived = np.random.default_rng(0).random((3000, case_of(kind).channel_count)) > 0.5
+    assert compiled(kind, number_type)[1](3000, arrived=arrived, readings=readings, shown=1).size == len(readings)
+
+
+def test_too_many_neighbours_are_refused_and_the_limit_can_be_raised(compiled):
+    folder = compiled("plain", "double")[2]
+    (folder / "many.c").write_text(
+        '#include "agent.h"\nint main(void) { memcon_agent a; return memcon_start(&a, 1, 99, NULL) != 0; }\n'
+    )
+    for flags, status in (([], 1), (["-DMEMCON_MAX_NEIGHBOURS=99"], 0)):
+        subprocess.run([compiler("gcc"), *flags, *SANITISED, "many.c", "-o", "many"], cwd=folder, check=True)
+        assert subprocess.run(folder / "many").returncode == status
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_python_agents_follow_simulate_and_track_like_compiled_ones(python_agent, compiled, kind):
+    case = case_of(kind)
+    agent, (states, arrived) = python_agent(case.result), case.simulated(90)
+    assert np.array(run_python(agent, case, arrived))[: len(states)] == pytest.approx(states, abs=1e-10)
+    changes = [(7, 0, 55.0), (8, 1, -20.0), (8, 0, 3.0)]
+    tracked = np.array(run_python(agent, case, arrived, changes=changes))
+    assert tracked == pytest.approx(compiled(kind, "double")[1](90, arrived=arrived, changes=changes), abs=1e-8)
+
+
+def test_a_new_reading_shifts_every_remembered_value(python_agent):
+    case = case_of("five taps")
+    past, matrix = [case.readings] * 6, case.network.laplacian().toarray()
+    for step in range(12):
+        past = [each + (step == 4) * (50 - case.readings[2]) * (np.arange(9) == 2) for each in past]
+        memory = sum(tap * (each - past[0]) for tap, each in zip(case.rule.theta[1:], past[1:]))
+        past = [past[0] - case.rule.alpha * matrix @ past[0] + memory, *past[:-1]]
+    arrived = np.ones((12, case.channel_count))
+    assert run_python(python_agent(case.result), case, arrived, changes=[(4, 2, 50.0)])[-1] == pytest.approx(past[0])
+
+
+def test_a_reading_that_changes_after_the_broadcast_waits_for_the_next(python_agent):
+    first, second = (python_agent(Protocol(0.25))(reading, [1]) for reading in (0, 8))
+    messages = first.message(), second.message()
+    first.set_reading(4)
+    first.step(messages[1:]), second.step(messages[:1])
+    assert (first.value, second.value) == (6, 6)
+    with pytest.raises(ValueError, match="1 neighbours"):
+        first.step([])
+
+
+class Vector:
+    def __init__(self, *parts):
+        self.parts = parts
+
+    def __add__(self, other):
+        return Vector(*(a + b for a, b in zip(self.parts, other.parts)))
+
+    def __rmul__(self, factor):
+        return Vector(*(factor * a for a in self.parts))
+
+
+@pytest.mark.parametrize("kind", ["catch-up", "schedule, waiting", "five taps"])
+def test_python_readings_may_be_anything_that_adds_and_scales(python_agent, kind):
+    case = case_of(kind)
+    arrived, agent = np.random.default_rng(0).random((150, case.channel_count)) >= case.loss, python_agent(case.result)
+    pairs = np.c_[case.readings, 1000 + case.readings**2].astype(int)
+    assert run_python(agent, case, arrived, pairs)[-1][0] == pytest.approx(pairs.mean(axis=0), abs=1e-8)
+    vectors = [Vector(*row) for row in pairs.tolist()]
+    assert run_python(agent, case, arrived, vectors)[-1][0].parts == pytest.approx(pairs.mean(axis=0), abs=1e-8)
+
+
+def test_python_totals_lose_nothing_as_they_grow(python_agent):
+    case = case_of("catch-up")
+    arrived = np.random.default_rng(0).random((2000, case.channel_count)) >= case.loss
+    readings = (1000 + case.readings).astype(np.float32)
+    ends = run_python(python_agent(case.result), case, arrived, readings)[-1]
+    assert type(ends[0]) is np.float32 and ends == pytest.approx([readings.mean(dtype=float)] * 8, abs=3e-4)
+
+
+@pytest.mark.parametrize(
+    ("maker", "number_type"),
+    [
+        ("design star:9 --memory 3", "double"),
+        ("design star:9 --memory 3 --float32", "float"),
+        ("design star:9 --memory 3 --fixed-point 24", "fixed"),
+        ("schedule star:9 --weight-error 0.02 --float32", "float"),
+        ("schedule star:9 --weight-error 0.02 --fixed-point 24", "fixed"),
+    ],
+)
+def test_the_constants_are_the_certified_ones_bit_for_bit(command, maker, number_type):
+    saved = command.json(maker, "-o p.json")
+    command("export p.json -o agent.h --type", number_type)
+    expected = np.ravel(saved["gains"]).tolist() if "gains" in saved else [saved["alpha"], *saved["theta"][1:]]
+    names = [f"memcon_gains[{i // 2}][{i % 2}]" for i in range(len(expected))]
+    names = names if "gains" in saved else ["memcon_alpha", *(f"memcon_theta[{m}]" for m in range(3))]
+    unit = "(1L << MEMCON_CONSTANT_BITS)" if number_type == "fixed" else "1"
+    shown = "".join(f'printf("%a ", (double){name} / {unit});' for name in names)
+    Path("show.c").write_text(f'#include <stdio.h>\n#include "agent.h"\nint main(void) {{ {shown} }}')
+    subprocess.run([compiler("gcc"), "show.c"], check=True)
+    assert list(map(float.fromhex, subprocess.check_output("./a.out", text=True).split())) == expected
+
+
+@pytest.mark.parametrize(
+    ("maker", "words", "named"),
+    [
+        ("design karate", "-o a.h --type float", "`memcon design` again with --float32"),
+        ("design karate", "-o a.h --type fixed", "--fixed-point 24"),
+        ("schedule karate", "-o a.h --type float", "`memcon schedule` again with --float32"),
+        ("design star:9", "-o a.py --type fixed", "is for C"),
+        ("design star:9", "-o a.rs", ".h for C"),
+        ("design star:9", "-o a.h --type fixed --range 1e9", "--range"),
+        ("design star:9", "-o a.h --range 0", "range"),
+        ("design star:9", "-o a.h --outage 5", "catch-up"),
+        ("design star:9", "-o p.json", "also an input"),
+    ],
+)
+def test_refusals_name_the_remedy_and_write_nothing(command, maker, words, named):
+    command(maker, "-o p.json")
+    assert named in said(command("export p.json", words, status=2))
+    assert [path.name for path in Path().iterdir()] == ["p.json"]
+
+
+def test_no_guarantee_is_written_that_does_not_hold(command):
+    Path("false.json").write_text(json.dumps(command.json("design star:9") | {"rate": 0.4}))
+    assert "do not hold" in command("export false.json -o a.h", status=2).stderr
+    command("certify star:9 --alpha 1 -o diverges.json", status=1)
+    assert "not proven to converge" in command("export diverges.json -o a.h", status=2).stderr
+    Protocol(0.1).save("bare.json")
+    command("export bare.json -o a.h")
+    assert "Nothing is proven" in Path("a.h").read_text()
+
+
+def test_the_head_states_the_guarantee_and_its_assumptions(command):
+    command("design --interval 1 9 --loss 0.1 --loss-model catch-up --float32 -o p.json")
+    figures = command.json("export p.json -o a.h --type float --range 50 --outage 300")
+    assert 300 <= figures["outage"] <= 601
+    head = " ".join(Path("a.h").read_text().partition("*/")[0].replace("\n *", " ").split())
+    stated = f"between -50 and 50, rounding leaves the agents within {figures['accuracy']:g}"
+    for words in ("0.7497", "[1, 9]", "exactly 10%", "between 0 and 1", stated, f"outage of {figures['outage']} "):
+        assert words in head
+
+
+def test_weights_that_the_type_would_round_are_warned_of(command):
+    Path("n.txt").write_text("a b 0.3\nb c 1\n")
+    for error, warns in ((0, True), (0.01, False)):
+        command(f"certify n.txt --alpha 0.5 --weight-error {error} -o c.json")
+        for number_type in ("float", "fixed"):
+            assert ("link weight 0.3" in command("export c.json -o a.h --type", number_type).stderr) == warns
+
+
+def test_names_stay_inside_comments(tmp_path):
+    names = [
+        "*/ #error run /*",
+        "a\\",
+        "b??/",
+        '"""\nraise SystemExit',
+        "\r\x00\x1b\u2028é",
+        "coding: utf-7",
+        "{{ 7*7 }}",
+    ]
+    graph = nx.path_graph([name + "x" * pad for name in names for pad in (0, 95, 100, 101, 102, 103)])
+    certificate = memcon.certify(Protocol(0.25), graph)
+    certificate.save(odd := tmp_path / "*\\??\n.json")
+    plain = memcon.certify(Protocol(0.25), nx.path_graph(len(graph)))
+    code = []
+    for source in (certificate, odd, plain):
+        memcon.export(source, tmp_path / "a.h"), memcon.export(source, tmp_path / "a.py")
+        words = [compiler("gcc"), "-std=c99", *STRICT, "-E", "-P", tmp_path / "a.h"]
+        code.append((subprocess.check_output(words), ast.dump(ast.parse((tmp_path / "a.py").read_bytes()))))
+        assert re.fullmatch(r"[ -~\n]*", (tmp_path / "a.h").read_text())
+    assert code[0] == code[1] == code[2]
+    assert not any(
+        isinstance(node, ast.Import | ast.ImportFrom) for node in ast.walk(ast.parse((tmp_path / "a.py").read_text()))
+    )
