@@ -8,6 +8,7 @@ from typing import Any
 
 from memcon.design.bounds.best import confirms_bound, lower_bound
 from memcon.design.bounds.imperfect import confirms_imperfect_bound, imperfect_bound
+from memcon.design.bounds.regions import complex_bound, confirms_complex_bound
 from memcon.design.result import Design
 from memcon.design.schedules.floors import KnownEigenvalues
 from memcon.models.formats.design_file import conditions, is_certificate, is_schedule
@@ -18,8 +19,8 @@ from memcon.models.support.progress import Deadline
 from memcon.models.uncertainty import Uncertainty
 from memcon.robust.certificate import Certificate, acting, certify, is_ideal, loss_of
 from memcon.robust.rates.transient import error_exceeds_after
-from memcon.robust.saved.certificate_claims import RECORDS, certificate_checks
-from memcon.robust.saved.conditions import link_arcs, saved_target
+from memcon.robust.saved.certificate_claims import RECORDS, certificate_checks, fits
+from memcon.robust.saved.conditions import link_arcs, saved_spectrum, saved_target
 from memcon.robust.saved.schedule_claims import check_schedule_claims
 from memcon.robust.saved.verdicts import COMPUTED, HOLDS, Checks, is_covered, verdicts_on
 from memcon.robust.schedules.certified import CertifiedSchedule
@@ -68,6 +69,7 @@ def check_claims(fields: dict[str, Any], basis: Any) -> tuple[Design, dict[str, 
         bool(fields.get("finished", True)),
         weights,
         plain,
+        _mixing="momentum" in fields,
     )
     checks: Checks = {
         "rate": lambda rate: certificate.rate <= rate or (None if lossy and not certificate.refutes(rate) else False),
@@ -85,17 +87,24 @@ def check_claims(fields: dict[str, Any], basis: Any) -> tuple[Design, dict[str, 
         "plain_steps": lambda steps: _is_near(design.plain.steps, steps),
         "plain_noise": lambda noise: _is_near(design.plain.noise, noise),
         "rounds_floor": lambda rounds: (
-            (not lossy and KnownEigenvalues(certificate.spectrum).rule_out(math.ceil(rounds) - 1, certificate.tol))
+            (
+                certificate.spectrum.normal
+                and not lossy
+                and KnownEigenvalues(certificate.spectrum).rule_out(math.ceil(rounds) - 1, certificate.tol)
+            )
             or None
         ),
+        "momentum": lambda momentum: tuple(momentum) == design.momentum,
+        "spectral_gap": lambda gap: gap <= 0 or bool(design.gossip and design.gossip.proves(1 - gap + 1e-16)),
+        "mixing_steps": lambda steps: _is_near(design.gossip.steps if design.gossip else None, steps),
         "weights": lambda links: _weights_fit(links, certificate.spectrum) and _weights_are_proven(links, saved),
     }
-    if is_certificate(fields):
+    if is_certificate(fields) or "networks" in saved:
         checks |= certificate_checks(fields, certificate)
     if "drift" in saved:
         checks["drift"] = lambda drift: _drift_holds(certificate, drift)
     if "channels" in saved:
-        checks["spectrum"] = lambda bands: _meets(certificate.spectrum, Spectrum(bands))
+        checks["spectrum"] = lambda _: _meets(certificate.spectrum, saved_spectrum(fields, basis))
         checks["symmetric"] = lambda claimed: certificate.spectrum.normal or not claimed
         checks["monotone"] = lambda claimed: certificate.spectrum.monotone or not claimed
     verdicts = verdicts_on(fields, checks)
@@ -127,6 +136,9 @@ def _proven_bound(certificate: Certificate, claimed: float) -> float:
     if not is_ideal(certificate):
         holds = claimed <= certificate.rate and confirms_imperfect_bound(certificate, claimed)
         return claimed if holds else imperfect_bound(certificate)
+    if spectrum.is_complex:
+        holds = claimed <= certificate.rate and confirms_complex_bound(certificate.protocol, spectrum, claimed)
+        return claimed if holds else complex_bound(certificate.protocol, spectrum, certificate.rate, Deadline(None))
     if claimed <= certificate.rate and confirms_bound(spectrum, memory, claimed):
         return claimed
     return lower_bound(spectrum, memory, min(claimed, certificate.rate), Deadline(None))
@@ -144,7 +156,7 @@ def _steps_hold(certificate: Certificate, steps: float) -> bool | None:
     """Our own count errs upward, so a smaller one is false only if the error is seen to pass the tolerance after it."""
     if certificate.steps is None:
         return False
-    if loss_of(certificate):
+    if loss_of(certificate) or not certificate.spectrum.normal:
         return is_covered(certificate.steps, steps) or None
     tol, updates = certificate.tol * (1 + COMPUTED), steps // certificate.protocol.period
     return steps >= certificate.steps or not error_exceeds_after(
@@ -175,6 +187,8 @@ def _weights_fit(links: list[list[Any]], spectrum: Spectrum) -> bool:
 
 
 def _meets(own: Spectrum, claimed: Spectrum) -> bool:
+    if own.is_complex or claimed.is_complex:
+        return fits(own, claimed)
     return all(any(lo <= band[1] and band[0] <= hi for band in claimed.bands) for lo, hi in own.witnesses or ())
 
 

@@ -2,24 +2,27 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from memcon.design.bounds.best import lower_bound
 from memcon.design.bounds.imperfect import imperfect_bound
+from memcon.design.bounds.regions import complex_bound
 from memcon.design.protocols.closed_form import closed_form_protocol
 from memcon.design.protocols.convex import convex_design
 from memcon.design.protocols.delayed import delayed_plain_protocol
 from memcon.design.protocols.gain_margin import gain_margin_design
 from memcon.design.protocols.global_search import global_design
 from memcon.design.protocols.number_formats import number_format
+from memcon.design.protocols.regions import best_plain_protocol, ellipse_protocol, sole_ellipse
 from memcon.design.protocols.rounding import best_rounding
 from memcon.design.protocols.search import Candidate, search_depth
 from memcon.design.result import Design
 from memcon.models.protocol import Protocol, checked_memory
 from memcon.models.spectrum import Spectrum
-from memcon.models.support.errors import MemconError, quoted, tolerance, whole_number
+from memcon.models.support.errors import MemconError, quoted, tolerance
 from memcon.models.support.progress import Deadline
 from memcon.models.support.results import checked_rng
 from memcon.models.uncertainty import ONE_WAY, Uncertainty
@@ -125,7 +128,11 @@ class Designer:
         planner = Planner(self._target.hull() if worst_case else self._target, self._numbers)
         if rounds is None:
             return planner.for_tolerance(self._tol if tol is None else tolerance(tol))
-        return planner.for_rounds(whole_number(rounds, "The number of rounds", 1, 10**18))
+        if isinstance(rounds, bool) or not isinstance(rounds, Integral) or rounds < 1:
+            raise MemconError(
+                f"The rounds are a whole number from 1, not {quoted(rounds)}. For an error, give the tol."
+            )
+        return planner.for_rounds(int(rounds))
 
     def _designs(self, target: Target, depths: list[int], method: str, deadline: Deadline) -> list[Design]:
         if method not in METHODS:
@@ -141,7 +148,7 @@ class Designer:
             plain = replace(ladder[0].protocol, period=delay + 1, loss_model=model)
         else:
             ladder = held = self._ladder(spectrum, 0 if switching else depths[-1], method, deadline)
-            plain = delayed_plain_protocol(spectrum, delay) if delay else None
+            plain = delayed_plain_protocol(spectrum, delay) if delay and not spectrum.is_complex else None
             if numbers := self._numbers:
                 held = _held(ladder, lambda rung: best_rounding(rung, spectrum, numbers, deadline), deadline)
         designs = []
@@ -155,6 +162,8 @@ class Designer:
                 )
             if problem or delay:
                 bound = imperfect_bound(certificate)
+            elif spectrum.is_complex:
+                bound = complex_bound(protocol, spectrum, ladder[rung].rate, deadline)
             elif deadline.cut_short and depth < depths[-1]:
                 bound = theorem_bound(spectrum, depth)
             else:
@@ -181,6 +190,8 @@ class Designer:
         def closed_form(depth: int) -> Candidate:
             return Candidate.certified(closed_form_protocol(spectrum.lo, spectrum.hi, depth), spectrum)
 
+        if spectrum.is_complex and method not in ("evolution", "annealing"):
+            return self._complex_ladder(spectrum, memory, method, deadline)
         if method == "convex":
             return [convex_design(spectrum, memory, deadline)]
         if method == "gain-margin":
@@ -190,10 +201,27 @@ class Designer:
         ladder = [closed_form(depth) for depth in range(min(memory, 1) + 1)]
         # Depth 2 never gains (Theorem 4), nor does any depth on a single band (Theorem 5).
         searching = method == "auto" and len(spectrum.bands) > 1 and 1e-9 < ladder[-1].rate < 1
-        for depth in range(2, memory + 1):
+        return self._extended(ladder, spectrum, memory, 3 if searching else memory + 1, deadline)
+
+    def _complex_ladder(self, spectrum: Spectrum, memory: int, method: str, deadline: Deadline) -> list[Candidate]:
+        ellipse = sole_ellipse(spectrum)
+        if method != "auto" and not (method == "closed-form" and (ellipse or not memory)):
+            wanted = "one band or one ellipse" if method == "closed-form" else "real eigenvalues"
+            raise MemconError(f"--method {method} needs {wanted}, and these are complex. Leave it out.")
+        ladder = [Candidate.certified(best_plain_protocol(spectrum), spectrum)]
+        if ellipse and memory:
+            ladder.append(Candidate.certified(ellipse_protocol(*ellipse), spectrum))
+        # On an ellipse no depth beats the closed form. Elsewhere even two taps can beat one.
+        searching = not ellipse and 1e-9 < ladder[-1].rate < 1
+        return self._extended(ladder, spectrum, memory, 1 if searching else memory + 1, deadline)
+
+    def _extended(
+        self, ladder: list[Candidate], spectrum: Spectrum, memory: int, first_searched: int, deadline: Deadline
+    ) -> list[Candidate]:
+        for depth in range(len(ladder), memory + 1):
             best = ladder[-1]
             try:
-                if searching and depth > 2 and not deadline.passed():
+                if depth >= first_searched and not deadline.passed():
                     # A seed for each depth makes a deeper search repeat the shallower one exactly.
                     best = search_depth(spectrum, depth, best, np.random.default_rng([self._seed, depth]), deadline)
             except KeyboardInterrupt:

@@ -9,17 +9,18 @@ from functools import cached_property
 from typing import Any
 
 from memcon.design.protocols.closed_form import one_tap_protocol, plain_protocol
+from memcon.design.protocols.regions import best_plain_protocol
 from memcon.design.schedules.floors import KnownEigenvalues
 from memcon.models.formats.design_file import file_format, is_schedule, read_design_file, write_design_file
 from memcon.models.protocol import Protocol
 from memcon.models.spectrum import Spectrum
 from memcon.models.support.errors import MemconError
-from memcon.models.support.exact import rational, round_up, text_down, text_up
+from memcon.models.support.exact import rational, round_down, round_up, text_down, text_up
 from memcon.models.support.results import Result, finite_or_none
 from memcon.models.support.storage import FilePath
-from memcon.robust.certificate import Certificate, certify, is_ideal, loss_of, rate_text, target_of
+from memcon.robust.certificate import MAX_TRANSIENT_NODES, Certificate, certify, is_ideal, loss_of, rate_text, target_of
 from memcon.robust.rates.exact import rate_bounds
-from memcon.robust.saved.conditions import saved_conditions
+from memcon.robust.saved.conditions import network_entry, saved_conditions, spectrum_fields
 from memcon.robust.saved.verdicts import report_failures
 from memcon.robust.uncertainty.delay import per_step
 from memcon.robust.uncertainty.switching import slowest_sequence
@@ -41,6 +42,7 @@ class Design(Result):
     weights: tuple[tuple[str, str, float], ...] | None = None
     _plain: Protocol | None = field(default=None, compare=False)
     _shallower: tuple[Protocol, ...] = field(default=(), compare=False)
+    _mixing: bool = field(default=False, compare=False)
     _saved_floor: int | None = field(default=None, compare=False)
 
     @property
@@ -86,13 +88,25 @@ class Design(Result):
     @cached_property
     def plain(self) -> Certificate:
         """The certificate of the best protocol without memory, for the same spectrum, loss and delay."""
-        protocol = self._plain or replace(
-            self.protocol, alpha=plain_protocol(self.spectrum.lo, self.spectrum.hi).alpha, theta=(0.0,)
-        )
-        if loss_of(self.certificate) and protocol == self.protocol.trimmed():
+        spectrum = self.spectrum
+        best = best_plain_protocol(spectrum) if spectrum.is_complex else plain_protocol(spectrum.lo, spectrum.hi)
+        protocol = self._plain or replace(self.protocol, alpha=best.alpha, theta=(0.0,))
+        if (loss_of(self.certificate) or not spectrum.normal) and protocol == self.protocol.trimmed():
             return replace(self.certificate, protocol=protocol)
-        target = self.spectrum if is_ideal(self.certificate) else target_of(self.certificate)
+        target = spectrum if is_ideal(self.certificate) and spectrum.normal else target_of(self.certificate)
         return certify(protocol, target, tol=self.certificate.tol)
+
+    @property
+    def momentum(self) -> tuple[float, ...]:
+        """β1…βM in x(k+1) = x(k) + α·(W·x(k) − x(k)) + Σ βm·(x(k) − x(k−m)), where W = I − L."""
+        return tuple(0.0 - tap for tap in self.protocol.theta[1:])
+
+    @cached_property
+    def gossip(self) -> Certificate | None:
+        """The certificate of x ← Wx on the same target, if the network was read as a mixing matrix W."""
+        target = target_of(self.certificate)
+        own = replace(self.protocol, alpha=1.0, theta=(0.0,))
+        return certify(own, target, tol=self.certificate.tol) if target.mixing or self._mixing else None
 
     @cached_property
     def quicker(self) -> Certificate | None:
@@ -100,7 +114,8 @@ class Design(Result):
         own, target = self.protocol.trimmed(), target_of(self.certificate)
         if own.memory < 2 or not self.steps:
             return None
-        others = dict.fromkeys(self._shallower or [one_tap_protocol(self.spectrum.lo, self.spectrum.hi)])
+        closed_form = [] if self.spectrum.is_complex else [one_tap_protocol(self.spectrum.lo, self.spectrum.hi)]
+        others = dict.fromkeys(self._shallower or closed_form)
         rivals = [replace(own, alpha=each.alpha, theta=each.theta) for each in others if 0 < each.memory < own.memory]
         certificates = (certify(each, target, tol=self.certificate.tol) for each in rivals)
         best = min(certificates, key=lambda each: each.steps or math.inf, default=None)
@@ -132,7 +147,11 @@ class Design(Result):
     @cached_property
     def switching_rate_low(self) -> float:
         """A proven lower bound on the rate if the graph changes at every step within the band."""
-        return slowest_sequence(self.protocol, self.spectrum)[0] if is_ideal(self.certificate) else 0.0
+        return (
+            slowest_sequence(self.protocol, self.spectrum)[0]
+            if is_ideal(self.certificate) and not self.spectrum.is_complex
+            else 0.0
+        )
 
     @property
     def survives_switching(self) -> bool:
@@ -144,13 +163,10 @@ class Design(Result):
             **self.protocol.to_dict(),
             "rate": finite_or_none(self.rate),
             "lower_bound": self.lower_bound,
-            "spectrum": [list(band) for band in self.spectrum.bands],
-            "basis": self.basis,
+            **spectrum_fields(self.spectrum),
             "steps": self.steps,
             "peak": self.peak,
             "tol": self.certificate.tol,
-            "symmetric": self.spectrum.normal,
-            "monotone": self.spectrum.monotone,
             "method": self.method,
             "finished": self.finished,
             "optimality": self.optimality,
@@ -164,6 +180,15 @@ class Design(Result):
             fields["switching_rate"] = self.certificate.switching_rate
         if self.weights:
             fields["weights"] = [list(link) for link in self.weights]
+        if own := self.gossip:
+            gap = max(0.0, round_down(1 - rational(min(own.rate, 1.0))))
+            fields |= {"momentum": list(self.momentum), "spectral_gap": gap, "mixing_steps": own.steps}
+        if (matrices := target_of(self.certificate).matrices) and max(
+            each.node_count for each in matrices
+        ) <= MAX_TRANSIENT_NODES:
+            # Steps, peak and the mean are about the links, so these must be at hand to check them.
+            mean = {} if self.certificate.imbalance is None else {"imbalance": self.certificate.imbalance}
+            fields |= mean | {"networks_only": True, "networks": list(map(network_entry, matrices))}
         if not is_ideal(self.certificate):
             plain = {"plain_alpha": self.plain.protocol.alpha, "plain_period": self.plain.protocol.period}
             fields |= plain | saved_conditions(self.certificate)

@@ -109,8 +109,8 @@ class Protocol:
 
     def polynomial(self, eigenvalue: Any) -> np.ndarray:
         """h(z; λ) = (z−1) h1(z) + αλ z^M, highest power first. An array of λ gives one row for each."""
-        gain = self.alpha * np.asarray(eigenvalue, dtype=float)
-        coefficients = np.tile(np.r_[1.0, -np.array(self.theta)], (*gain.shape, 1))
+        gain = self.alpha * _as_numbers(eigenvalue)
+        coefficients = np.tile(np.r_[1.0, -np.array(self.theta)], (*gain.shape, 1)).astype(gain.dtype)
         coefficients[..., 1] += gain - 1
         return coefficients
 
@@ -178,8 +178,8 @@ class Delayed(Protocol):
         return self
 
     def polynomial(self, eigenvalue: Any) -> np.ndarray:
-        coefficients = super().polynomial(np.zeros(np.shape(eigenvalue)))
-        coefficients[..., 1 + self.age] += self.alpha * np.asarray(eigenvalue, dtype=float)
+        coefficients = super().polynomial(np.zeros_like(_as_numbers(eigenvalue)))
+        coefficients[..., 1 + self.age] += self.alpha * _as_numbers(eigenvalue)
         return coefficients
 
     def exact_polynomials(self, *, decimal: bool = False) -> tuple[fmpq_poly, fmpq_poly]:
@@ -195,9 +195,13 @@ def saved_protocol(fields: dict[str, Any]) -> Protocol:
 def companion_matrices(monic: np.ndarray) -> np.ndarray:
     """The companion matrix of each monic polynomial along the last axis."""
     size = monic.shape[-1] - 1
-    matrices = np.tile(np.eye(size, k=-1), (*monic.shape[:-1], 1, 1))
+    matrices = np.tile(np.eye(size, k=-1, dtype=np.result_type(monic, float)), (*monic.shape[:-1], 1, 1))
     matrices[..., 0, :] = -monic[..., 1:]
     return matrices
+
+
+def _as_numbers(eigenvalue: Any) -> np.ndarray:
+    return np.asarray(eigenvalue, dtype=complex if np.iscomplexobj(eigenvalue) else float)
 
 
 def _derived_theta0(taps: list[float]) -> float:

@@ -26,7 +26,11 @@ from memcon.robust.uncertainty.delay import acting_protocol, per_step
 from memcon.robust.uncertainty.switching import Switching, switching_bounds
 
 if TYPE_CHECKING:
+    from memcon.robust.rates.matrix_transient import Transient
     from memcon.robust.uncertainty.loss.problem import LossProof
+
+MAX_TRANSIENT_NODES = 1000
+"""Up to this size, steps and peak are counted on a directed network."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -42,8 +46,8 @@ class Certificate(Result):
         Where on the spectrum `rate` is attained; None if the memory polynomial h1 alone attains it, or under loss.
     steps, peak
         The first step from which the worst-case error stays within `tol`, and the largest that error gets. They are
-        computed in floating point and not proven. None if the protocol diverges or the network is directed. Under
-        loss they are about the root-mean-square error.
+        computed in floating point and not proven. None if the protocol diverges. For a directed target they need the
+        network itself, of up to 1,000 nodes. Under loss they are about the root-mean-square error.
     switching
         Bounds for a graph that changes at every step, if they were asked for.
     loss_model, loss_proof, drift
@@ -55,7 +59,7 @@ class Certificate(Result):
     spectrum: Spectrum
     rate: float
     rate_low: float
-    worst_eigenvalue: float | None
+    worst_eigenvalue: complex | None
     tol: float
     steps: int | None
     peak: float | None
@@ -63,6 +67,7 @@ class Certificate(Result):
     _target: Target | None = field(default=None, compare=False)
     delay: int = 0
     _loss: "LossProof | None" = field(default=None, compare=False)
+    _transients: tuple["Transient", ...] = field(default=(), compare=False)
 
     @property
     def loss_model(self) -> str | None:
@@ -75,6 +80,15 @@ class Certificate(Result):
     @property
     def drift(self) -> float | None:
         return self._loss.drift if self._loss else None
+
+    @cached_property
+    def imbalance(self) -> float | None:
+        """On one directed network, the share of the mean's weight that would have to move to make it the average."""
+        if len(networks := target_of(self).matrices) != 1:
+            return None
+        from memcon.models.networks.leaders import imbalance
+
+        return imbalance(networks[0])
 
     @property
     def converges(self) -> bool:
@@ -108,7 +122,7 @@ class Certificate(Result):
     @cached_property
     def gain_range(self) -> tuple[float, float] | None:
         """Proven: the protocol converges if each eigenvalue is multiplied by any factor strictly between these two."""
-        if not self.converges or self._loss:
+        if not self.converges or self._loss or self.spectrum.is_complex:
             return None
         stable = stable_gains(*acting(self).trimmed().exact_polynomials())
         least, greatest = 0.0, math.inf
@@ -137,7 +151,7 @@ class Certificate(Result):
         fields = {
             "rate": finite_or_none(self.rate),
             "rate_low": self.rate_low,
-            "worst_eigenvalue": self.worst_eigenvalue,
+            "worst_eigenvalue": None if self.worst_eigenvalue is None else self.worst_eigenvalue.real,
             "converges": self.converges,
             "basis": self.basis,
             "steps": self.steps,
@@ -145,6 +159,12 @@ class Certificate(Result):
             "gain_range": list(self.gain_range) if self.gain_range else None,
             "noise": finite_or_none(self.noise),
         }
+        if self.spectrum.is_complex:
+            fields["worst_eigenvalue_imag"] = (
+                None if self.worst_eigenvalue is None else float(self.worst_eigenvalue.imag)
+            )
+        if self.imbalance is not None:
+            fields["imbalance"] = self.imbalance
         if self.switching:
             fields["switching_rate"] = finite_or_none(self.switching.rate)
             fields["switching_rate_low"] = self.switching.rate_low
@@ -220,15 +240,20 @@ def _lossless(protocol: Protocol, target: Target, tol: float) -> Certificate:
     spectrum, update = target.spectrum, acting_protocol(protocol, target.uncertainty.delay)
     under_switching = switching_bounds(protocol, spectrum) if target.uncertainty.switching else None
     bounds = rate_bounds(update, spectrum)
-    low = attained_rate(update, spectrum, bounds.worst_eigenvalue) if spectrum.witnesses else bounds.low
-    steps, peak = (
-        steps_and_peak(update, spectrum, bounds.high, bounds.worst_eigenvalue, tol)
-        if bounds.high < 1 and spectrum.normal
-        else (None, None)
-    )
-    return Certificate(
-        protocol, spectrum, bounds.high, low, bounds.worst_eigenvalue, tol, steps, peak, under_switching, target
-    )
+    low = attained_rate(update, spectrum, bounds.worst_eigenvalue) if spectrum.is_enclosed else bounds.low
+    worst = bounds.worst_eigenvalue
+    certificate = Certificate(protocol, spectrum, bounds.high, low, worst, tol, None, None, under_switching, target)
+    if bounds.high < 1 and spectrum.normal:
+        steps, peak = steps_and_peak(update, spectrum, bounds.high, worst.real if worst else None, tol)
+        return replace(certificate, steps=steps, peak=peak)
+    if bounds.high < 1 and 0 < max((each.node_count for each in target.matrices), default=0) <= MAX_TRANSIENT_NODES:
+        from memcon.robust.rates.matrix_transient import matrix_transient
+
+        found = tuple(filter(None, (matrix_transient(update, each, bounds.high, tol) for each in target.matrices)))
+        if len(found) == len(target.matrices):
+            steps, peak = max(each.steps for each in found), max(each.peak for each in found)
+            return replace(certificate, steps=steps, peak=peak, _transients=found)
+    return certificate
 
 
 def _lossy(protocol: Protocol, target: Target, tol: float) -> Certificate:
@@ -265,6 +290,8 @@ def worst_errors(certificate: Certificate, steps: int) -> np.ndarray:
     period = certificate.protocol.period
     if certificate._loss:
         errors = np.max([decay.envelope(steps // period) for decay in certificate._loss.decays], axis=0)
+    elif certificate._transients:
+        errors = np.max([transient.envelope(steps // period) for transient in certificate._transients], axis=0)
     else:
         errors = error_envelope(acting(certificate), certificate.spectrum, steps // period)
     return np.asarray(errors[np.arange(steps + 1) // period])

@@ -56,7 +56,8 @@ class Target:
 
     `uncertain` says that it stands for more than one network. `network` and `eigenvalues` are set when it came from
     one network, before any uncertainty was added. `members` has a target of that kind for each source; `nodes` and
-    `heaviest` are a member's size and largest weight, where they are known.
+    `heaviest` are a member's size and largest weight, where they are known. `matrices` are the networks whose steps
+    are counted, if the eigenvalues do not determine those.
     """
 
     spectrum: Spectrum
@@ -70,10 +71,16 @@ class Target:
     nodes: int | None = None
     heaviest: float | None = None
     whole_band: bool = False
+    matrices: tuple["Network", ...] = ()
 
     def hull(self) -> "Target":
         """The same target, to be covered on the whole band between its ends."""
-        return replace(self, spectrum=self.spectrum.hull(), whole_band=True)
+        return replace(self, spectrum=self.spectrum.hull(), whole_band=True, matrices=())
+
+    @property
+    def mixing(self) -> bool:
+        """Whether each of its sources was read as a mixing matrix."""
+        return bool(self.members) and all(member.network and member.network.mixing for member in self.members)
 
     @property
     def measured(self) -> bool:
@@ -121,7 +128,7 @@ def as_target(
     if isinstance(target, Target):
         return target
     sources = as_list(list(target) if isinstance(target, Sequence) and not isinstance(target, str) else target)
-    if not sources or any(isinstance(source, int | float) or _looks_like_bands(source) for source in sources):
+    if not sources or any(isinstance(source, int | float | complex) or _looks_like_bands(source) for source in sources):
         raise MemconError(
             "A target is a network, a Spectrum, or a list of them. For bounds use Spectrum.interval(lo, hi) or "
             "Spectrum([(lo, hi), ...]), and for eigenvalues Spectrum.points([...])."
@@ -129,6 +136,7 @@ def as_target(
     parts = [_part(source, uncertainty, weight, rng) for source in sources]
     spectrum = parts[0].spectrum.union(*(part.spectrum for part in parts[1:]))
     only = parts[0] if len(parts) == 1 else None
+    networks = tuple(part.network for part in parts if part.network)
     resolved = Target(
         with_weight_error(spectrum, uncertainty.weight_error) if uncertainty.weight_error else spectrum,
         uncertainty.qualify(" or ".join(part.description for part in parts)),
@@ -138,6 +146,7 @@ def as_target(
         eigenvalues=only.eigenvalues if only else None,
         caveats=tuple(dict.fromkeys(caveat for part in parts for caveat in part.caveats)),
         members=tuple(parts),
+        matrices=networks if len(networks) == len(parts) and not (spectrum.normal or uncertainty.widens) else (),
     )
     _check_combination(resolved)
     return (
@@ -181,6 +190,7 @@ def _part(source: Any, uncertainty: Uncertainty, weight: str | None, rng: Any) -
         if link_failures:
             raise MemconError("Link failures need a network, since eigenvalues do not say what a link does. Give one.")
         wide = source.witnesses is None and any(lo < hi for lo, hi in source.bands)
+        wide = wide or bool(source.ellipses) or any(radius for *_, radius in source.whole_discs)
         return Target(source, _described(source), wide)
 
     # Only networks need scipy, which takes longer to import than a design on a band takes to make.
@@ -198,8 +208,14 @@ def _part(source: Any, uncertainty: Uncertainty, weight: str | None, rng: Any) -
 
 
 def _described(spectrum: Spectrum) -> str:
-    if len(spectrum.bands) > 4:
-        return f"eigenvalues in {len(spectrum.bands):,} given bands from {full(spectrum.lo)} to {full(spectrum.hi)}"
-    return "eigenvalues in " + " ∪ ".join(
-        f"{{{full(lo)}}}" if lo == hi else f"[{full(lo)}, {full(hi)}]" for lo, hi in spectrum.bands
-    )
+    if (count := len(spectrum.bands) + len(spectrum.discs) + len(spectrum.ellipses)) > 4:
+        kind = "regions with real parts" if spectrum.is_complex else "bands"
+        return f"eigenvalues in {count:,} given {kind} from {full(spectrum.lo)} to {full(spectrum.hi)}"
+    parts = [f"{{{full(lo)}}}" if lo == hi else f"[{full(lo)}, {full(hi)}]" for lo, hi in spectrum.bands]
+    for x, y, radius in spectrum.discs:
+        centre = full(x) + f" ± {full(y)}j" * bool(y)
+        parts.append(f"the disc of radius {full(radius)} around {centre}" if radius else f"{{{centre}}}")
+    parts += [
+        f"the ellipse on [{full(lo)}, {full(hi)}] of height {full(height)}" for lo, hi, height in spectrum.ellipses
+    ]
+    return "eigenvalues in " + " ∪ ".join(parts)

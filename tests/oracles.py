@@ -45,6 +45,17 @@ def random_graph(rng, nodes, chance=0.45, weighted=True):
     return graph
 
 
+def one_way_small_world(nodes, degree, seed):
+    """A tenth of its links go one way only, and it is still strongly connected."""
+    rng = np.random.default_rng(seed)
+    while True:
+        graph = nx.connected_watts_strogatz_graph(nodes, degree, 0.2, seed=int(rng.integers(2**31)))
+        links, graph = rng.permutation(list(graph.edges)), graph.to_directed()
+        graph.remove_edges_from(rng.permuted(links[: len(links) // 10], axis=1).tolist())
+        if nx.is_strongly_connected(graph):
+            return graph
+
+
 def companion(alpha, theta, matrix):
     """Φ, block by block, as the paper writes it."""
     size, identity = len(matrix), np.eye(len(matrix))

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from click import option
 
+from memcon.cli.flags.design import WorstCase
 from memcon.cli.flags.output import OutputFlags, check_extension, check_json_has_stdout, note_written
 from memcon.cli.flags.protocol import ProtocolFlags
 from memcon.cli.flags.reading import ReadingFlags
@@ -12,9 +13,12 @@ from memcon.cli.flags.target import TargetFlags
 from memcon.cli.given import Checked, check_given
 from memcon.cli.terminal import note, say, say_json, say_sections, say_table, say_wrapped
 from memcon.cli.typed import command
+from memcon.handover.checker import checker_limits
+from memcon.models.formats.design_file import write_design_file
 from memcon.models.support.errors import MemconError, finite_number
 from memcon.robust.certificate import Certificate
 from memcon.robust.schedules.certified import CertifiedSchedule
+from memcon.statements.directed import gossip_rule
 from memcon.statements.protocol import update_rule
 from memcon.statements.rate import figures, sign_advice, verdict
 from memcon.statements.schedule import fragility_warning, schedule_figures, schedule_rule, schedule_verdict
@@ -34,6 +38,7 @@ def certify(
             help="The error that steps count to, or that a schedule must reach.  [default: the file's, or 1e-06]",
         ),
     ],
+    worst_case: WorstCase,
     file: Annotated[
         str | None, option("-o", "--output", metavar="FILE", help="Save a certificate that `memcon checker` can check.")
     ],
@@ -49,7 +54,7 @@ def certify(
             f"A rate is the factor by which the error shrinks at each step, from 0 to below 1, not {rate:g}. "
             "For 50%, write 0.5."
         )
-    checked = check_given(target, given, reading, tol)
+    checked = check_given(target, given, reading, tol, worst_case)
     proof = checked.proof
     if rate is not None:
         if isinstance(proof, CertifiedSchedule):
@@ -58,8 +63,10 @@ def certify(
 
     output.draw_certificate(proof)
     if file:
-        proof.save(file)
+        write_design_file(file, fields := checked.certificate())
         note_written(file)
+        for remark in checker_limits(fields):
+            note(remark)
     if output.as_json:
         say_json(proof.to_dict() | {"claim_holds": checked.all_hold if checked.claims else None})
         for remark in _notes(checked):
@@ -80,7 +87,8 @@ def _notes(checked: Checked) -> list[str]:
 
 def _say_certificate(certificate: Certificate, checked: Checked) -> None:
     say_wrapped(f"Certificate for {checked.target.description}")
-    say("", *("  " + line for line in update_rule(certificate.protocol)), "")
+    rules = [*update_rule(certificate.protocol), *gossip_rule(certificate.protocol, checked.target)]
+    say("", *("  " + line for line in rules), "")
     say_wrapped(" ".join([verdict(certificate), *checked.answers, *sign_advice(certificate)]))
     if certificate.converges:
         say_table(figures({"": certificate})[1:])
@@ -92,7 +100,7 @@ def _say_schedule(schedule: CertifiedSchedule, checked: Checked) -> None:
         say_wrapped(warning)
         say("")
     say_wrapped(f"Certificate for {checked.target.description}")
-    say("", *("  " + line for line in schedule_rule(schedule)), "")
+    say("", *("  " + line for line in schedule_rule(schedule, checked.target)), "")
     say_wrapped(" ".join([schedule_verdict(schedule), *checked.answers]))
     say_table(schedule_figures(schedule)[1:])
     say_sections(sections(schedule, checked.target, warned=True))

@@ -24,6 +24,7 @@ from memcon.models.support.errors import MemconError, counted
 from memcon.models.support.exact import full
 from memcon.robust.targets import Target
 from memcon.statements.design import design_advice, design_title, sweep_rows
+from memcon.statements.directed import design_columns, gossip_rule
 from memcon.statements.network import baseline_rows, bound_sentence
 from memcon.statements.protocol import parameter_flags, update_rule
 from memcon.statements.rate import figures
@@ -43,6 +44,7 @@ def design(
         bool,
         option("--sweep", is_flag=True, help="Show the rate, its bound and the steps at every depth up to --memory."),
     ],
+    rounds: Annotated[int | None, option("--rounds", type=int, hidden=True)],
     weighting: WeightFlags,
     file: Annotated[str | None, option("-o", "--output", metavar="FILE", help="Save the design as JSON.")],
     output: OutputFlags,
@@ -52,6 +54,8 @@ def design(
 
     A NETWORK is a file, or a name such as star:9, grid:4,5 or karate.
     """
+    if rounds is not None:
+        raise MemconError("A design's gains are fixed, for a run of any length. For --rounds, use `memcon schedule`.")
     output.check(target.networks, [file, weighting.weights_output])
     check_extension(file, "JSON")
     check_json_has_stdout(output.as_json, weighting.weights_output)
@@ -102,7 +106,9 @@ def _with_weights(result: Design, weighted: "Weights") -> Design:
 def _say_design(result: Design, target: Target) -> None:
     say_wrapped(design_title(result, target) + (", with designed weights" if result.weights else ""))
     say("", *("  " + line for line in update_rule(result.protocol)), "", "  " + parameter_flags(result.protocol))
-    say_table(figures({"this design": result.certificate, "plain consensus": result.plain}))
+    if gossip := gossip_rule(result.protocol, target):
+        say("", *("  " + line for line in gossip))
+    say_table(figures(design_columns(result)))
     say_sections(sections(result, target))
 
 

@@ -10,6 +10,7 @@ from memcon.cli.flags.output import check_extension, check_json_has_stdout, chec
 from memcon.cli.terminal import say, say_json, say_sections, say_wrapped
 from memcon.cli.typed import command
 from memcon.handover.arithmetic import TYPES, USUAL_RANGE
+from memcon.models.support.errors import MemconError
 
 
 @command
@@ -44,9 +45,12 @@ def export(
 
 @command
 def checker(
-    file: Annotated[str, option("-o", "--output", metavar="FILE", required=True, help="The Python file to write.")],
+    stray: Annotated[tuple[str, ...], argument("stray", nargs=-1, metavar="")],
+    file: Annotated[str | None, option("-o", "--output", metavar="FILE", help="The Python file to write.")],
 ) -> None:
     """Write a short program that checks a saved rate without memcon, with Python's standard library alone."""
+    if stray or file is None:
+        raise MemconError("This writes the checker: run `memcon checker -o check.py`, and then `python check.py FILE`.")
     check_outputs([], [file])
     check_extension(file, "Python")
     memcon.write_checker(file)

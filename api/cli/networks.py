@@ -12,7 +12,8 @@ from memcon.cli.terminal import note, say, say_json, say_table, say_wrapped
 from memcon.cli.typed import command
 from memcon.models.spectrum import kappa_up
 from memcon.models.support.exact import text_up
-from memcon.statements.network import baseline_rows, bound_sentence, weighted_mean
+from memcon.statements.directed import gossip_sentence
+from memcon.statements.network import baseline_rows, bound_sentence, imbalance_sentence, weighted_mean
 
 _BASIS = {
     "proven": "The enclosures are proven, rounding included.",
@@ -22,7 +23,9 @@ _BASIS = {
 
 @command
 def spectrum(source: OneNetwork, output: OutputFlags, reading: ReadingFlags) -> None:
-    """Enclose λ2 and λN of a network's Laplacian."""
+    """Enclose λ2 and λN of a network's Laplacian, or its complex eigenvalues."""
+    from memcon.models.networks.leaders import imbalance
+
     output.check([source])
     network = reading.network(source)
     found = memcon.enclose_eigenvalues(network, rng=reading.seed)
@@ -30,19 +33,22 @@ def spectrum(source: OneNetwork, output: OutputFlags, reading: ReadingFlags) -> 
     for caveat in found.caveats:
         note(caveat)
     if output.as_json:
-        say_json(found.to_dict())
+        say_json(found.to_dict() | ({"imbalance": imbalance(network)} if network.directed else {}))
         return
     say(f"Laplacian eigenvalues of {network.name}")
-    say_table(
-        [
-            ["λ2", f"in {found.headline()['lambda_2']}"],
-            ["λN", f"in {found.headline()['lambda_n']}"],
-            ["κ", f"at most {text_up(kappa_up(found.spectrum), 7)}"],
-        ]
-    )
+    least, greatest = (f"in {found.headline()[key]}" for key in ("lambda_2", "lambda_n"))
+    if discs := found.spectrum.discs:
+        tallest = ["imaginary parts", f"at most {text_up(max(y + radius for _, y, radius in discs) * (1 + 1e-15), 7)}"]
+        say_table([["least real part", least], ["greatest real part", greatest], tallest])
+    else:
+        say_table([["λ2", least], ["λN", greatest], ["κ", f"at most {text_up(kappa_up(found.spectrum), 7)}"]])
     say("", _BASIS[found.basis])
     if network.directed:
         say_wrapped(f"The network is directed. Its agents agree on {weighted_mean(network)}.")
+        if imbalance(network):
+            say_wrapped(imbalance_sentence(network))
+    if network.mixing:
+        say_wrapped(gossip_sentence(memcon.certify(memcon.Protocol(1.0), found.spectrum)))
 
 
 @command

@@ -19,7 +19,7 @@ from memcon.models.support.errors import MemconError
 from memcon.models.support.exact import text_up
 from memcon.robust.certificate import Certificate, rate_text, target_of
 
-_FOR_SEARCHING = ("--memory", "--worst-case", "--method", "--digits", "--float32", "--fixed-point", "--time-limit")
+_FOR_SEARCHING = ("--memory", "--method", "--digits", "--float32", "--fixed-point", "--time-limit")
 
 
 @command
@@ -54,9 +54,9 @@ def _report_given(
 
     if idle := [flag for flag in _FOR_SEARCHING if flag in typed_flags()]:
         raise MemconError(f"{idle[0]} is for choosing parameters, and has no effect on given ones. Leave it out.")
-    checked = check_given(target, given, reading, choices.tol if "--tol" in typed_flags() else None)
+    checked = check_given(target, given, reading, choices.tol if "--tol" in typed_flags() else None, choices.worst_case)
     proof = checked.proof
-    write_page(proof, checked.target, file, reading.seed, checked.answers)
+    write_page(proof, checked.target, file, reading.seed, checked.answers, checked.original)
     if as_json:
         say_json(proof.to_dict() | {"claim_holds": checked.all_hold if checked.claims else None})
     else:

@@ -105,7 +105,7 @@ def simulate(
 
     def draw(ax: Any) -> None:
         certificate = None
-        if fixed and not noise and not networks[0].directed:
+        if fixed and not noise:
             try:
                 certificate = memcon.certify(protocol, as_target(networks[0], radio), tol=tol)
             except MemconError as error:
@@ -132,7 +132,7 @@ def simulate(
         else:
             say_wrapped(f"The average: {kept}")
     if isinstance(protocol, Schedule):
-        (note if output.as_json else say_wrapped)(_passes_sentence(run, protocol))
+        (note if output.as_json else say_wrapped)(_passes_sentence(run, protocol, radio.delay))
     elif not (output.as_json or run.diverged) and run.drift is not None and run.run_errors is not None:
         _say_peak(float(run.run_errors.max()))
     sys.exit(1 if run.diverged or not (run.converged or noise) else 0)
@@ -142,11 +142,15 @@ def _loses_mean(rule: Protocol | Schedule, model: str | None) -> bool:
     return model != BOTH_WAYS if isinstance(rule, Schedule) else (model or rule.loss_model or ONE_WAY) == ONE_WAY
 
 
-def _passes_sentence(run: "Simulation", schedule: Schedule) -> str:
+def _passes_sentence(run: "Simulation", schedule: Schedule, delay: int) -> str:
     rounds, length = counted(schedule.rounds, "round"), schedule.rounds * schedule.period
     sentence = f"The schedule has {rounds}."
     if run.steps > length:
         sentence = f"After the schedule's {rounds} the error was {run.errors[length]:.3g}, and the agents repeated it."
+    elif run.steps == length:
+        sentence = f"That is one whole pass of the schedule's {rounds}."
+    if delay >= schedule.period:
+        sentence += f" It does not wait for messages that are so late: make one with --delay {delay}."
     return sentence + (" Nothing is proven of a schedule that loses messages." if run.drift is not None else "")
 
 

@@ -12,6 +12,7 @@ from memcon.cli.flags.target import TargetFlags
 from memcon.cli.terminal import note, say, say_json, say_sections, say_table, say_wrapped
 from memcon.cli.typed import command
 from memcon.design.designer import Designer
+from memcon.models.support.errors import MemconError
 from memcon.statements.schedule import fragility_warning, gain_rows, schedule_figures, schedule_rule, schedule_title
 from memcon.statements.sections import sections
 
@@ -33,10 +34,12 @@ def schedule(
 ) -> None:
     """Choose gains that change by round, for agents that count rounds, and prove their error.
 
-    No protocol whose agents share their gains needs fewer rounds, whatever its memory.
+    It also proves how well any protocol whose agents share their gains could do, whatever its memory.
     """
     output.check(target.networks, [file])
     check_extension(file, "JSON")
+    if target.uncertainty.loss_model or target.uncertainty.max_weight is not None:
+        raise MemconError("--loss-model and --max-weight are about lost messages, which need `memcon design --loss`.")
     resolved = target.resolve(target.sources(reading), reading.seed)
     designer = Designer(resolved, digits=numbers.digits, float32=numbers.float32, fixed_point=numbers.fixed_point)
     result = designer.schedule(rounds, tol=tol, worst_case=worst_case)
@@ -54,7 +57,7 @@ def schedule(
             say_wrapped(warning)
             say("")
         say_wrapped(schedule_title(result, resolved))
-        say("", *("  " + line for line in schedule_rule(result)))
+        say("", *("  " + line for line in schedule_rule(result, resolved)))
         say_table(schedule_figures(result)[1:])
         if result.rounds <= _MOST_ROUNDS_SHOWN:
             say_table(gain_rows(result))

@@ -20,8 +20,20 @@ from memcon.statements.subject import Rows, Sections
 WIDTH = 100
 _QUIET_SECONDS = 2.0
 _STDOUT_TAKEN = "memcon.stdout_taken"
-_GREEK = {"α": "alpha", "θ": "theta", "λ": "lambda", "κ": "kappa", "γ": "gamma"}
-_SPELLED = _GREEK | {"−": "-", "–": "-", "·": "*", "∪": "U", "×": "x", "∞": "inf", "→": "->", "…": "...", "√": "sqrt "}
+_GREEK = {"α": "alpha", "θ": "theta", "λ": "lambda", "κ": "kappa", "γ": "gamma", "β": "beta"}
+_SPELLED = _GREEK | {
+    "−": "-",
+    "–": "-",
+    "·": "*",
+    "∪": "U",
+    "×": "x",
+    "∞": "inf",
+    "→": "->",
+    "←": "<-",
+    "±": "+-",
+    "…": "...",
+    "√": "sqrt ",
+}
 
 
 def prepare_streams() -> None:

@@ -1,5 +1,6 @@
 """One agent's code, in C or Python, for a design, a schedule or a certificate."""
 
+import hashlib
 import os
 import textwrap
 from dataclasses import dataclass, replace
@@ -80,7 +81,8 @@ def export(
     if language == "python" and outage is not None:
         raise MemconError("--outage is for C. A Python agent survives an outage of any length. Leave it out.")
     source = _from_file(design) if isinstance(design, str | os.PathLike) else _from_result(design)
-    if source.proof and not source.proof.converges:
+    switching = source.proof.switching_rate if isinstance(source.proof, Certificate) else None
+    if source.proof and not (source.proof.converges and (switching or 0) < 1):
         raise MemconError("These parameters are not proven to converge, so no agent is written. Use `memcon design`.")
     numbers = arithmetic_of(source.rule, source.proof, type, range, outage)
     if language == "python":
@@ -115,9 +117,8 @@ def _from_file(path: FilePath) -> Source:
             "a new certificate for it."
         )
     rows = [[*arc, weight] for arc, weight in link_arcs(fields.get("weights", ())).items()]
-    if is_certificate(fields):
-        name += f", for {fields.get('target', 'its target')}"
-        rows = entry_rows(fields["networks"][0]) if len(fields.get("networks", ())) == 1 else rows
+    name += f", for {fields.get('target', 'its target')}" if is_certificate(fields) else ""
+    rows = entry_rows(networks[0]) if len(networks := conditions(fields).get("networks", ())) == 1 else rows
     rows = channels[0] if len(channels := conditions(fields).get("channels", ())) == 1 else rows
     arcs = tuple((receiver, sender, weight) for sender, receiver, weight, *_ in rows)
     return Source(rule, proof, name, arcs, (fields["format"] > 1 and fields.get("weight_error")) or 0.0)
@@ -129,10 +130,18 @@ def _warn_of_limits(source: Source, numbers: Arithmetic) -> None:
             f"--type {numbers.type} cannot hold the link weight {full(unfit[0])}, and the guarantee is not about "
             "rounded weights. Round them first, or design with --weight-error."
         )
+    # Without the links, the spectrum still says how light the weights are: none is above half of its top.
+    lightest = numbers.lightest_weight
+    if lightest and not source.arcs and source.proof and lightest > source.proof.spectrum.hi / 200:
+        warn(
+            f"Link weights are rounded to multiples of 2^-{numbers.fraction_bits}, which can make these agents diverge "
+            f"if one is below {lightest:g}. Use weights that are such multiples, or a lower --range, or scale them up."
+        )
     if numbers.accuracy and numbers.accuracy > numbers.range / 100:
         warn(
             f"In {numbers.type}, rounding can leave the agents {numbers.accuracy:g} off, on readings of up to "
-            f"{numbers.range:g}. Use a wider --type, or a design with --weight-error."
+            f"{numbers.range:g}. Use a wider --type, {'a shorter --outage, ' * bool(numbers.outage)}or a design with "
+            "--weight-error."
         )
 
 
@@ -150,6 +159,7 @@ def _code(source: Source, numbers: Arithmetic, language: str, sections: Sections
     template = files(__package__).joinpath("agent.h.jinja" if language == "c" else "agent.py.jinja")
     return environment.from_string(template.read_text(encoding="utf-8")).render(
         version=memcon.__version__,
+        guard=hashlib.sha256(repr((literals, rule.period, delay, numbers)).encode()).hexdigest()[:12].upper(),
         head=head,
         links=source.listed_links(_WIDTH),
         type=numbers.type,

@@ -34,6 +34,7 @@ class Arithmetic:
 
     Fixed-point values and catch-up totals count in units of 2^−`fraction_bits`. Fixed-point constants count in units of
     2^−`constant_bits`. `outage` is how many messages in a row every link may lose under catch-up.
+    In fixed point, rounding a weight below `lightest_weight` is more than the protocol may bear.
     """
 
     type: str
@@ -43,6 +44,7 @@ class Arithmetic:
     constant_bits: int | None
     outage: int | None
     accuracy: float | None
+    lightest_weight: float | None
 
     def literal(self, constant: float) -> str:
         """C for exactly this constant."""
@@ -86,15 +88,26 @@ def arithmetic_of(
         raise MemconError("--outage is about the totals of catch-up, which this protocol does not keep. Leave it out.")
     elif kind == FIXED:
         fraction_bits = _finest_unit(kind, 2 * reach)
+    if kind == FIXED:
+        fraction_bits = min(fraction_bits or 0, _bits_for_weights(rule, proof, reach))
     if kind == FIXED and (fraction_bits or 0) < _FEWEST_FRACTION_BITS:
         raise MemconError(
             f"32 bits are too few for readings of up to {size:g}, with the room that this protocol needs. Lower "
-            f"--range{' or --outage' if outage else ''}, or use another --type."
+            f"--range{' or --outage' if outage else ''}, scale the weights nearer to 1, or use another --type."
         )
     step = 0.0 if fraction_bits is None else 2.0**-fraction_bits
     step += 0.0 if kind == FIXED else reach * 2.0 ** -_DIGITS[kind]
     accuracy = step * _rounding_gain(proof) if proof else math.inf
-    return Arithmetic(kind, size, reach, fraction_bits, constant_bits, outage, _rounded_up(accuracy))
+    lightest = _rounded_up(step / 2 / _bearable_error(proof)) if proof and kind == FIXED else None
+    return Arithmetic(kind, size, reach, fraction_bits, constant_bits, outage, _rounded_up(accuracy), lightest)
+
+
+def _bearable_error(proof: Proof) -> float:
+    """About the share by which the weights may be off before the agents diverge."""
+    if isinstance(proof, CertifiedSchedule):
+        return 0.01 if (proof.shaken_error or math.inf) < 1 else 1e-9
+    room = proof.gain_range[1] - 1 if proof.gain_range else (1 - proof.rate**proof.protocol.period) ** 2 / 4
+    return min(max(room, 1e-15), 0.01)
 
 
 def _checked_constants(rule: Protocol | Schedule, kind: str) -> int | None:
@@ -128,6 +141,15 @@ def _finest_unit(kind: str, largest: float) -> int:
     return min(bits, _USUAL_FRACTION_BITS) if kind == FIXED else bits
 
 
+def _bits_for_weights(rule: Protocol | Schedule, proof: Proof | None, reach: float) -> int:
+    """The fractional bits that leave room for the weights, and for the pulls' sum, which is about a value over α."""
+    bits = 30 - math.frexp(proof.spectrum.hi / 2)[1] if proof else _USUAL_FRACTION_BITS
+    if isinstance(rule, Protocol) and rule.alpha:
+        pull = 64 * reach * (1 + sum(m * abs(tap) for m, tap in enumerate(rule.theta))) / abs(rule.alpha)
+        bits = min(bits, (63 - math.frexp(pull)[1]) // 2)
+    return bits
+
+
 def _run_of_losses(proof: Proof | None, chance: float) -> int:
     """How many messages in a row the worst link loses with no more than this chance."""
     if not (loss := loss_of(proof) if isinstance(proof, Certificate) else None):
@@ -142,8 +164,10 @@ def _rounding_gain(proof: Proof) -> float:
         return proof.rounding["float32"] * 2**24 / (1 - proof.error)
     protocol = proof.protocol.trimmed()
     per_step = 1 + abs(protocol.alpha) * proof.spectrum.hi + sum(m * abs(tap) for m, tap in enumerate(protocol.theta))
-    if proof.steps is None or proof.steps > _MOST_SUMMED_STEPS:
-        echoes = (1 - proof.rate**protocol.period) ** -2
+    if proof.steps is None:
+        return math.inf
+    if proof.steps > _MOST_SUMMED_STEPS:
+        echoes = (proof.peak or 1) * proof.steps / protocol.period
     else:
         echoes = float(worst_errors(proof, proof.steps).sum()) / protocol.period
     return per_step * (echoes + 1 / (abs(float(protocol.memory_polynomial().sum())) or math.ulp(0)))

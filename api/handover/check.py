@@ -23,11 +23,10 @@ Finding = tuple[str, bool | None, str]  # a key of the file, its verdict (None i
 MOST_NODES, MOST_WORK = 200, 5e7
 INPUTS = """format kind version target assumes memory alpha theta period delay rounds gains spectrum basis symmetric
 monotone method finished loss loss_model loss_proof max_weight weight_error link_failures networks_only floor_points
-rounds_floor_points switching_form tol nodes"""
+rounds_floor_points switching_form tol nodes discs ellipses"""
+
 
 # ---- Polynomials and matrices
-
-
 def plus(p: Poly, factor: Any, q: Poly) -> Poly:
     return [a + factor * b for a, b in zip_longest(p, q, fillvalue=0)]
 
@@ -114,8 +113,6 @@ def everywhere(test: Callable[[Q], bool], events: Poly, bands: Bands) -> bool:
 
 
 # ---- The rate. For each eigenvalue x, the error follows the roots of base(z) + x * slope(z).
-
-
 def inside(p: Poly, *, closed: bool) -> bool:
     """Whether all roots are in the unit disc: the Schur-Cohn test, with Miller's step (1971) for the closed disc."""
     while len(p := whole(p)) > 1:
@@ -151,6 +148,24 @@ def rate_holds(base: Poly, slope: Poly, radius: Q, bands: Bands) -> bool:
     # If roots mirror each other for every x, then x is in the middle of a palindrome. In w = z + 1/z that is
     # P(w) + x, whose roots are all in [-2, 2] on one interval of x; so the two ends decide.
     return all(map(test, ends)) and (not any(events) or everywhere(test, events, bands))
+
+
+def region_holds(base: Poly, slope: Poly, x: Q, y: Q, width: Q, height: Q) -> bool:
+    """The same on the ellipse around x + iy: its centre passes, and the curve -base/slope on the circle stays out."""
+    shifted, harmonics = plus(base, x, slope), (len(base) - 1) * (1 if width == height else 2)
+
+    def form(s: Q) -> Q:
+        u, v, real, imaginary = (1 - s * s) / (1 + s * s), 2 * s / (1 + s * s), Q(0), Q(0)
+        for term in reversed(shifted):
+            real, imaginary = real * u - imaginary * v + term / slope[-1], real * v + imaginary * u
+        for _ in slope[1:]:
+            real, imaginary = real * u + imaginary * v, imaginary * u - real * v
+        return ((real / width) ** 2 + ((imaginary + y) / height) ** 2 - 1) * (1 + s * s) ** harmonics
+
+    curve = whole(through([form(Q(s)) for s in range(2 * harmonics + 1)])) if width and slope[-1] else [1]
+    far, centre = Q(1 + sum(map(abs, curve))), plus(times(shifted, shifted), y * y, times(slope, slope))
+    stable = bool(curve) and inside(centre, closed=not (width and slope[-1]))
+    return stable and everywhere(lambda s: value(curve, s) > 0, curve, [(-far, far)])
 
 
 def loss_bound_holds(alpha: Q, h1: Poly, radius: Q, q: Q, weight: Q, catch_up: bool, bands: Bands) -> bool:
@@ -191,13 +206,16 @@ def check_protocol(file: dict[str, Any], bands: Bands) -> Iterator[Finding]:
     rate, lossy = number(file["rate"]), bool(file.get("loss_model") or file.get("loss") or "channels" in file)
     radius = power_below(max(rate, Q(0)), period)
     remembers = rate >= 0 and (inside(scaled(h1, radius), closed=True) if radius else not taps)
-    claim = f"at most {file['rate']}" + (", which does NOT show convergence" if rate >= 1 else "")
-    where = "for every fixed connected network whose nonzero eigenvalues lie in the bands"
+    claim = f"at most {file['rate']} for alpha {file['alpha']} and theta {file['theta']}"
+    where = "on every fixed network with a simple eigenvalue 0 and the others in the file's spectrum"
     where += f", with a delay of {file.get('delay', 0)} and a period of {period}" if age or period > 1 else ""
     if not lossy:
-        yield "rate", remembers and rate_holds(base, slope, radius, bands), f"{claim}, {where}, if nothing is lost"
+        holds = remembers and (not bands or rate_holds(base, slope, radius, bands))
+        for region in regions(file):
+            holds = holds and radius > 0 and region_holds(scaled(base, radius), scaled(slope, radius), *region)
+        yield "rate", holds, f"{claim}, {where}, if nothing is lost"
     elif age or "channels" in file or file.get("loss_proof", "eigenvalues") != "eigenvalues":
-        yield "rate", remembers and None, f"{claim} in mean square; a proof about single links is beyond this checker"
+        yield "rate", remembers and None, f"{claim}, under loss. Certify with --worst-case for a proof that it checks"
     else:
         q, heaviest, model = number(file["loss"]), number(file.get("max_weight", 1)), file["loss_model"]
         require(0 < q < 1 and heaviest > 0 and model in ("one-way", "both-ways", "catch-up"), "the loss is not sound")
@@ -206,24 +224,19 @@ def check_protocol(file: dict[str, Any], bands: Bands) -> Iterator[Finding]:
         holds = applies and loss_bound_holds(alpha, h1, radius, q, weight, model == "catch-up", bands)
         where += f", undirected and with weights from 0 to {float(heaviest)}, at independent {model} loss {float(q)}"
         yield "rate", holds, f"{claim} in mean square, by the bound from eigenvalues, {where}"
-    for key in ("rate_low", "lower_bound"):
-        if file.get(key) is not None and number(file[key]) > rate:
-            yield key, False, f"{file[key]} is a lower bound, and the rate is {claim}"
+    for key in (key for key in ("rate_low", "lower_bound") if file.get(key) and number(file[key]) > rate):
+        yield key, False, f"{file[key]} is a lower bound, and the rate is {claim}"
     if file.get("switching_rate") is not None and not (lossy or age or period > 1):
         bound, steps = number(file["switching_rate"]), [plus(base, x, slope) for x in (bands[0][0], bands[-1][1])]
         basis = [[number(entry) for entry in row] for row in file.get("switching_form") or []]
+        shrinks = None if taps else all(abs(step[0]) <= bound for step in steps)
         if taps and {len(basis), *map(len, basis)} == {len(h1)}:
-            holds = (
-                bound > 0 and inside(scaled(h1, bound), closed=True) and all(contracts(basis, s, bound) for s in steps)
-            )
-        else:
-            holds = None if taps else all(abs(step[0]) <= bound for step in steps)
-        yield "switching_rate", holds, f"at most {float(bound)} if an undirected network changes at every step"
+            shrinks = bound > 0 and inside(scaled(h1, bound), closed=True) and contracts(basis, steps[0], bound)
+            shrinks = shrinks and contracts(basis, steps[1], bound)
+        yield "switching_rate", shrinks, f"at most {float(bound)} if an undirected network changes at every step"
 
 
 # ---- Schedules. The rounds multiply the mode x by a polynomial p(x).
-
-
 def stays_within(gains: Bands, lo: Q, hi: Q, claim: Q) -> bool | None:
     """Whether |p| <= claim on [lo, hi]. There x = centre + radius * cos(phi), and p is a sum of cos(j * phi)."""
     if claim <= 0:
@@ -289,16 +302,14 @@ def check_schedule(file: dict[str, Any], bands: Bands) -> Iterator[Finding]:
     require(not {"loss", "loss_model", "rate"} & set(file), "a schedule has no loss and no rate")
     proven: list[Q] = []
     applies = file.get("symmetric", True) and file.get("delay", 0) < file.get("period", 1)
-    where = (
-        "for every fixed connected undirected network whose nonzero eigenvalues lie in the bands, if nothing is lost"
-    )
+    where = "on every fixed, connected and undirected network with its eigenvalues in the bands, if nothing is lost"
     for key, rounds in (("error", 1), ("tol", 1), ("repeat_rate", len(gains))):
         if file.get(key) is not None:
             claim = power_below(number(file[key]), rounds) if file[key] >= 0 else Q(-1)
             answers = (stays_within(gains, lo, hi, claim) for lo, hi in bands if all(claim < c for c in proven))
             holds = applies and next((answer for answer in answers if not answer), True)
             proven += [claim] if holds else []
-            bound = f"{file[key]}" + f" to the power {rounds}" * (rounds > 1) + " (NO convergence)" * (claim >= 1)
+            bound = f"{file[key]}" + f" to the power {rounds}" * (rounds > 1)
             yield key, holds, f"the error after {len(gains)} rounds is at most {bound} of the first, {where}"
     who = "no protocol with shared gains, on the worst network with eigenvalues in the bands,"
     for key, witness in (("error_floor", "floor_points"), ("rounds_floor", "rounds_floor_points")):
@@ -315,8 +326,6 @@ def check_schedule(file: dict[str, Any], bands: Bands) -> Iterator[Finding]:
 
 
 # ---- From the links to the bands
-
-
 def eigenvalue_counter(size: int, links: Sequence[tuple[int, int, Q]]) -> Callable[[Q, Q], int]:
     """A function that counts the Laplacian's eigenvalues in a closed interval, exactly.
 
@@ -383,12 +392,14 @@ def check_networks(file: dict[str, Any], bands: Bands) -> Iterator[Finding]:
         names = network.get("nodes") or dict.fromkeys(name for link in network["links"] for name in link[:2])
         index = {name: i for i, name in enumerate(names)}
         links = [(index[u], index[v], number(weight)) for u, v, weight in network["links"]]
+        pairs = {(u, v) if network.get("directed") or u < v else (v, u) for u, v, _ in links}
+        require(len(pairs) == len(links), "a link is listed twice")
         weights, size, holds = [weight for *_, weight in links], len(index), None
         left = range(max(len(links) - failures, 0), len(links) + 1)
         work = sum(math.comb(len(links), kept) for kept in left[-30:]) * size * (size**2 + 30 * len(bands))
         if ((error or heaviest) and min(weights) < 0) or (heaviest and max(weights) * (1 + error) > heaviest):
             holds = False
-        elif network.get("directed"):
+        elif network.get("directed") or regions(file):
             holds = False if file.get("symmetric", True) or "switching_rate" in file or heaviest else None
         elif holds := (size <= MOST_NODES and work <= MOST_WORK) or None:
             for count in (eigenvalue_counter(size, case) for kept in left for case in combinations(links, kept)):
@@ -406,11 +417,10 @@ def check_networks(file: dict[str, Any], bands: Bands) -> Iterator[Finding]:
 
 
 # ---- The file, and the verdict
-
-
-def require(condition: Any, complaint: str) -> None:
+def require(condition: Any, complaint: str) -> bool:
     if not condition:
         raise ValueError(complaint)
+    return True
 
 
 def number(entry: Any) -> Q:
@@ -432,28 +442,34 @@ def intervals(pairs: Any) -> Bands:
     return bands
 
 
-def findings(text: bytes) -> list[Finding]:
-    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        require(len(dict(pairs)) == len(pairs), "a key is repeated")
-        return dict(pairs)
+def regions(file: dict[str, Any]) -> list[tuple[Q, Q, Q, Q]]:
+    """Each disc and ellipse of complex eigenvalues, by its centre and its two semi-axes."""
+    discs, ellipses = ([list(map(number, each)) for each in file.get(key, [])] for key in ("discs", "ellipses"))
+    require(all(r >= 0 for *_, r in discs) and all(a < b and h > 0 for a, b, h in ellipses), "a region is not sound")
+    return [(x, y, r, r) for x, y, r in discs] + [((a + b) / 2, Q(0), (b - a) / 2, h) for a, b, h in ellipses]
 
-    file = json.loads(text, object_pairs_hook=unique)
+
+def findings(text: bytes) -> list[Finding]:
+    file = json.loads(text, object_pairs_hook=lambda p: require(len(dict(p)) == len(p), "a key repeats") and dict(p))
     require(type(file["format"]) is int and file["format"] in (1, 2), "this checker reads formats 1 and 2")
-    later = ("gains", "period", "delay", "loss", "loss_model", "channels", "networks", "weight_error", "link_failures")
-    notes = {key: file.pop(key) for key in later if key in file and file["format"] == 1}
+    later = "gains period delay loss loss_model channels networks weight_error link_failures discs ellipses"
+    notes = {key: file.pop(key) for key in later.split() if key in file and file["format"] == 1}
     for key, least in (("period", 1), ("delay", 0), ("link_failures", 0)):
         require(type(count := file.get(key, least)) is int and least <= count <= 10_001, f"'{key}' is out of range")
     require(all(type(file.get(key, True)) is bool for key in ("symmetric", "monotone")), "a flag is not true or false")
-    require(bands := intervals(file["spectrum"]), "it has no bands")
-    print(f"The file has {len(bands)} band(s) of eigenvalues, from {float(bands[0][0])} to {float(bands[-1][1])}.\n")
+    bands = intervals(file["spectrum"])
+    require(not file.get("symmetric", True) if regions(file) else bands, "the spectrum is empty, or should be real")
     found = [*(check_schedule if "gains" in file else check_protocol)(file, bands)]
     try:
         found += check_networks(file, bands)
     except ArithmeticError as error:
         found.append(("networks", None, str(error)))
     done = {*INPUTS.split(), *(key for key, _, _ in found)}
-    others = [key for key, entry in file.items() if key not in done and entry not in (None, [])] + list(notes)
-    return found + [("other keys", None, ", ".join(map(ascii, others)))] * bool(others)
+    keys = [key for key, entry in file.items() if key not in done and entry not in (None, [])] + list(notes)
+    found += [("assumes", None, ", ".join(map(ascii, file["assumes"])))] if file.get("assumes") else []
+    if any((file.get(key) or 0) >= 1 for key in ("rate", "error", "switching_rate")):
+        found.append(("convergence", None, "a bound of 1 or more shows none"))
+    return found + [("other keys", None, ", ".join(map(ascii, keys)))] * bool(keys)
 
 
 def main(arguments: list[str]) -> int:
@@ -464,19 +480,18 @@ def main(arguments: list[str]) -> int:
         with open(arguments[0], "rb") as stream:
             found = findings(stream.read())
     except (OSError, ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError) as error:
-        cause = f"{error!a}" + (", a missing key or node" if isinstance(error, KeyError) else "")
-        print(f"Not a memcon design, schedule or certificate that makes a claim: {cause}", file=sys.stderr)
+        cause = ascii(str(error))[1:-1] + " is missing" * isinstance(error, KeyError)
+        print(f"Cannot read a memcon design, schedule or certificate with a claim: {cause}", file=sys.stderr)
         return 2
-    for heading, verdict in (("Checked:", True), ("FALSE:", False), ("Not checked:", None)):
-        if lines := [f"  {key}: {claim}" for key, holds, claim in found if holds is verdict]:
+    for heading, answer in (("Checked:", True), ("FALSE:", False), ("Not checked:", None)):
+        if lines := [f"  {key}: {claim}" for key, holds, claim in found if holds is answer]:
             print(heading, *(textwrap.fill(line, 100, subsequent_indent="      ") for line in lines), "", sep="\n")
     if any(holds is False for _, holds, _ in found):
-        print("Verdict: a claim is false, or does not follow from the proof that the file gives for it.")
+        print("Verdict: a claim is false, or does not follow from its proof. Even rounding the numbers can do that.")
         return 1
     proven = [key for key, holds, _ in found if holds and key in ("rate", "error")]
-    print(
-        f"Verdict: the {proven[0]} is proven." if proven else "Verdict: nothing is false, but the rate is not checked."
-    )
+    verdict = f"the {proven[0]} is proven" if proven else "nothing is false, but the rate is not checked"
+    print(f"Verdict: {verdict}" + ", but it does NOT show convergence" * ("convergence" in [f[0] for f in found]) + ".")
     return 0 if proven else 3
 
 

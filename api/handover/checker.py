@@ -1,12 +1,23 @@
 """Writing out the standalone checker."""
 
 from importlib.resources import files
+from typing import Any
 
 from memcon.models.support.storage import FilePath, write_atomically
 
 
 def checker_source() -> bytes:
     return files(__package__).joinpath("check.py").read_bytes()
+
+
+def checker_limits(fields: dict[str, Any]) -> list[str]:
+    """What to tell whoever saves a certificate whose rate is beyond the checker."""
+    if "channels" not in fields:
+        return []
+    return [
+        "The standalone checker cannot check this proof under loss, and will exit with 3. For an undirected network "
+        "with one --loss for all links, --worst-case gives a more cautious rate that it can check."
+    ]
 
 
 def write_checker(path: FilePath) -> None:

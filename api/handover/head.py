@@ -13,8 +13,10 @@ from memcon.models.support.errors import counted
 from memcon.models.support.exact import full, text_up
 from memcon.models.uncertainty import BOTH_WAYS, CATCH_UP, ONE_WAY
 from memcon.robust.certificate import Certificate, loss_of, rate_text, target_of
+from memcon.robust.rates.exact import rate_bounds
 from memcon.robust.saved.assumptions import assumptions
 from memcon.robust.schedules.certified import CertifiedSchedule
+from memcon.statements.directed import transient_warnings
 from memcon.statements.radio import drift_text
 from memcon.statements.schedule import fragility_warning
 from memcon.statements.subject import GUARANTEED, NOT_GUARANTEED, WARNING, Sections
@@ -55,9 +57,11 @@ def head_sections(source: Source, numbers: Arithmetic, language: str) -> Section
     proof = source.proof
     return {
         "Made from": [f"{source.description}."] * bool(source.description),
-        WARNING: fragility_warning(proof) if isinstance(proof, CertifiedSchedule) else [],
+        WARNING: _warnings(proof),
         GUARANTEED: [_guarantee(proof)] if proof else [],
-        NOT_GUARANTEED: [] if proof else ["Nothing is proven of these parameters. `memcon certify -o FILE` does that."],
+        NOT_GUARANTEED: _computed(proof)
+        if proof
+        else ["Nothing is proven of these parameters. `memcon certify -o FILE` does that."],
         "Assumed": assumptions(proof) if proof else [],
         "Running it": _running(source),
         "Numbers": _python_numbers(source, numbers) if language == "python" else _c_numbers(numbers),
@@ -68,18 +72,35 @@ def _guarantee(proof: Proof) -> str:
     if isinstance(proof, CertifiedSchedule):
         return (
             f"Each pass of {counted(proof.rounds, 'round')} multiplies the agents' distance from their average by at "
-            f"most {text_up(proof.error)}. On the way it can grow about {proof.peak:.3g}-fold."
+            f"most {text_up(proof.error)}."
         )
     mean = "their average" if proof.spectrum.normal else "a weighted mean, set by the links' directions"
     if proof.loss_model == ONE_WAY:
-        drift = f", by {drift_text(proof)} standard deviations of the readings" if proof.drift is not None else ""
-        mean = f"a value that misses {mean}{drift}"
+        mean = f"a value that misses {mean}"
     error = "root-mean-square error" if loss_of(proof) else "error"
-    steps = f" It is computed, not proven, that {proof.steps:,} steps reach {proof.tol:g}." if proof.steps else ""
+    rate = text_up(proof.switching.rate * (1 + 1e-15), 9) if proof.switching else rate_text(proof)
     return (
-        f"The agents agree on {mean}. In the long run the {error} shrinks by a factor of {rate_text(proof)} or better "
-        f"at each step.{steps}"
+        f"The agents agree on {mean}. In the long run the {error} shrinks by a factor of {rate} or better at each step."
     )
+
+
+def _warnings(proof: Proof | None) -> list[str]:
+    if not isinstance(proof, Certificate):
+        return fragility_warning(proof) if proof else []
+    if loss_of(proof) and rate_bounds(proof.protocol, proof.spectrum).high >= 1:
+        return ["These gains count on the losses. If far fewer messages are lost, the agents can diverge."]
+    return transient_warnings(proof)
+
+
+def _computed(proof: Proof) -> list[str]:
+    figures = []
+    if isinstance(proof, Certificate) and proof.steps and not proof.switching:
+        figures.append(f"{proof.steps:,} steps reach an error of {proof.tol:g}")
+    if (proof.peak or 0) > 1.05:
+        figures.append(f"the error can first grow {proof.peak:.3g}-fold")
+    if isinstance(proof, Certificate) and proof.loss_model == ONE_WAY and proof.drift is not None:
+        figures.append(f"for independent readings the root-mean-square miss is {drift_text(proof)} standard deviations")
+    return [f"Computed, and not proven: {'; '.join(figures)}."] if figures else []
 
 
 def _running(source: Source) -> list[str]:
@@ -106,6 +127,11 @@ def _running(source: Source) -> list[str]:
             CATCH_UP: "A message is a coded running total and no value. The next one makes up for any that is lost.",
         }[model]
     )
+    if model == CATCH_UP:
+        said.append(
+            "An outage, a long run of lost messages, is outside the guarantee. While it lasts an agent that still "
+            "hears others can run away, and what was missed then arrives at once."
+        )
     if isinstance(rule, Schedule):
         said.append(
             f"After {counted(rule.rounds, 'round')} the schedule starts again. Read the value, and change the reading, "
@@ -119,7 +145,7 @@ def _running(source: Source) -> list[str]:
 
 def _accuracy(numbers: Arithmetic) -> list[str]:
     if numbers.accuracy is None:
-        return []
+        return ["How far rounding can move the result is not known."]
     return [
         f"With readings between -{numbers.range:g} and {numbers.range:g}, rounding leaves the agents within "
         f"{numbers.accuracy:g} of the result, however long they run. That is an estimate, and is not proven."
@@ -129,7 +155,7 @@ def _accuracy(numbers: Arithmetic) -> list[str]:
 def _python_numbers(source: Source, numbers: Arithmetic) -> list[str]:
     said = ["The constants are the certified ones, bit for bit. A reading is anything that adds and scales."]
     if isinstance(source.rule, Protocol) and source.rule.loss_model == CATCH_UP:
-        said.append("A message is a pair: the total, and what its rounding left over. An outage may have any length.")
+        said.append("A message is a pair: the total, and what its rounding left over. The totals limit no outage.")
     return said + _accuracy(numbers)
 
 
@@ -143,11 +169,13 @@ def _c_numbers(numbers: Arithmetic) -> list[str]:
         )
     if numbers.type != DOUBLE:
         said.append("The type must hold the link weights exactly, unless the design allows for a weight error.")
+    if numbers.lightest_weight:
+        said.append(f"A weight below {numbers.lightest_weight:g} that has to be rounded can make the agents diverge.")
     if numbers.outage is not None:
         said.append(
             f"The totals wrap around, in units of 2^{-(numbers.fraction_bits or 0)}. Send every bit of a message. "
-            f"They have room for an outage of {numbers.outage:,} messages in a row, on readings as far apart as the "
-            "range allows, and for a longer one in proportion as the neighbours are closer. What was missed arrives at "
-            "once, so the values jump. Past that room the result can be wrong until all agents start again."
+            f"They have room for an outage of {numbers.outage:,} messages in a row, if the values stay within the "
+            "range during it, and for a longer one in proportion as the neighbours are closer. Past that room the "
+            "result can be wrong until all agents start again."
         )
     return said

@@ -5,11 +5,13 @@ Colours are Okabe and Ito's, and no two lines differ by colour alone, for print 
 
 from memcon.plots.graphs import eigenvalues, network
 from memcon.plots.losses import loss_curve
+from memcon.plots.regions import allowed_region
 from memcon.plots.roots import gain_locus, rate_curve, root_locus, stability_region
 from memcon.plots.runs import comparison, depth_sweep, errors
 from memcon.plots.schedules import error_curve
 
 __all__ = [
+    "allowed_region",
     "comparison",
     "depth_sweep",
     "eigenvalues",

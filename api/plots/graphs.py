@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from memcon.models.support.errors import LimitError, printable
+from memcon.plots.regions import draw_in_plane
 from memcon.plots.style import BLACK, BLUE, PALE, VERMILION, Axes, axes, legend_below, without_tex
 from memcon.robust.targets import spectrum_of
 
@@ -93,8 +94,12 @@ def network(graph: Any, *, weight: str | None = "weight", ax: Axes = None) -> Ax
 
 @without_tex
 def eigenvalues(target: Any, *, ax: Axes = None) -> Axes:
-    """The nonzero eigenvalues in ascending order, or the bands that hold them."""
+    """The nonzero eigenvalues in ascending order, or the bands that hold them; complex ones in the plane."""
     spectrum = spectrum_of(target)
+    if spectrum.is_complex:
+        ax = axes(ax, "Nonzero Laplacian eigenvalues", "real part", "imaginary part")
+        draw_in_plane(spectrum, ax)
+        return legend_below(ax)
     ax = axes(ax, "Nonzero Laplacian eigenvalues", "", "λ")
     for i, (lo, hi) in enumerate(band for band in spectrum.bands if band[1] > 1.001 * band[0]):
         ax.axhspan(

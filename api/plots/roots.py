@@ -21,7 +21,8 @@ _CIRCLE = np.exp(2j * np.pi * np.linspace(0, 1, 361))
 @without_tex
 def rate_curve(protocol: Protocol, target: Any, *, ax: Axes = None) -> Axes:
     """The largest root modulus against λ, with the spectrum and the certified rate marked."""
-    spectrum, rate = _spectrum_and_rate(protocol, target)
+    spectrum, rate = spectrum_and_rate(protocol, target)
+    _check_real(spectrum)
     ax = axes(ax, "Rate at each eigenvalue", "eigenvalue λ", "largest root modulus")
     margin = 0.08 * max(spectrum.hi - spectrum.lo, 0.5 * spectrum.hi)
     grid = np.union1d(np.linspace(max(spectrum.lo - margin, 0), spectrum.hi + margin, 900), spectrum.sample(200))
@@ -34,7 +35,7 @@ def rate_curve(protocol: Protocol, target: Any, *, ax: Axes = None) -> Axes:
         points = bands[~wide].mean(axis=1)
         size = 6 if len(points) < 40 else 2.5
         ax.plot(points, root_radii(protocol.polynomial(points)), "o", color=BLACK, markersize=size, label="eigenvalues")
-    ax.axhline(rate, color=VERMILION, linestyle="--", zorder=1.5, label=_rate_label(protocol, rate))
+    ax.axhline(rate, color=VERMILION, linestyle="--", zorder=1.5, label=rate_label(protocol, rate))
     ax.axhline(1, color=GREY, linestyle=":", label="limit of convergence")
     gap = max(abs(1 - rate), 1e-6)
     least = root_radii(protocol.polynomial(grid)).min()
@@ -45,13 +46,14 @@ def rate_curve(protocol: Protocol, target: Any, *, ax: Axes = None) -> Axes:
 @without_tex
 def root_locus(protocol: Protocol, target: Any, *, ax: Axes = None) -> Axes:
     """The roots of h(z; λ) as λ crosses the spectrum, inside the circle of the certified rate."""
-    spectrum, rate = _spectrum_and_rate(protocol, target)
+    spectrum, rate = spectrum_and_rate(protocol, target)
     protocol = protocol.trimmed()
     ax = axes(ax, "Roots of h(z; λ)", "real part", "imaginary part")
-    if len(spectrum.bands) > 1:
+    if len(spectrum.bands) > 1 and not spectrum.is_complex:
         between = roots(protocol.polynomial(spectrum.hull().sample(1500))).ravel()
         ax.plot(between.real, between.imag, ".", color="#BBBBBB", markersize=1.5, label="λ in the gaps")
     taken = roots(protocol.polynomial(spectrum.sample(60))).ravel()
+    taken = np.r_[taken, taken.conj()] if spectrum.is_complex else taken
     ax.plot(taken.real, taken.imag, "o", color=BLUE, markersize=5 if len(taken) < 200 else 2, label="λ in the spectrum")
     if protocol.memory:
         memory = np.roots(protocol.memory_polynomial())
@@ -62,7 +64,7 @@ def root_locus(protocol: Protocol, target: Any, *, ax: Axes = None) -> Axes:
         "--",
         color=VERMILION,
         linewidth=1.2,
-        label=_rate_label(protocol, rate),
+        label=rate_label(protocol, rate),
     )
     ax.plot(_CIRCLE.real, _CIRCLE.imag, ":", color=GREY, label="unit circle")
     ax.set_aspect("equal", adjustable="datalim")
@@ -73,6 +75,7 @@ def root_locus(protocol: Protocol, target: Any, *, ax: Axes = None) -> Axes:
 def stability_region(target: Any, *, ax: Axes = None) -> Axes:
     """The one-tap protocols (α, θ0) that converge, with contours of their rate and the optimum."""
     spectrum = spectrum_of(target)
+    _check_real(spectrum)
     ax = axes(ax, "One-tap protocols that converge", "gain α", "memory weight θ0")
     # Convergence needs |θ0| < 1 and 0 < α·hi < 2(1 + θ0): a triangle.
     ax.fill([0, 4 / spectrum.hi, 0], [-1, 1, 1], facecolor=PALE, edgecolor=BLUE, label="converges")
@@ -124,11 +127,16 @@ def gain_locus(plant: Any, controller: Any = None, gain: float = 1.0, *, ax: Axe
     return legend_below(ax)
 
 
-def _rate_label(protocol: Protocol, rate: float) -> str:
+def _check_real(spectrum: Spectrum) -> None:
+    if spectrum.is_complex:
+        raise MemconError("This plot is for real eigenvalues, and these are complex. Use plots.allowed_region.")
+
+
+def rate_label(protocol: Protocol, rate: float) -> str:
     return f"certified rate {text_up(rate, 4)}" + (f" for {protocol.period} steps" if protocol.period > 1 else "")
 
 
-def _spectrum_and_rate(protocol: Protocol, target: Any) -> tuple[Spectrum, float]:
+def spectrum_and_rate(protocol: Protocol, target: Any) -> tuple[Spectrum, float]:
     spectrum = spectrum_of(target)
     rate = rate_bounds(checked_protocol(protocol), spectrum).high
     if rate > 1e100:

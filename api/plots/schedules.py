@@ -28,7 +28,7 @@ def error_curve(schedule: CertifiedSchedule, *, ax: Axes = None) -> Axes:
     if len(points := bands[~wide].mean(axis=1)):
         sizes = np.max([final_errors(schedule, each) for each in (points, *bands[~wide].T)], axis=0).clip(least * 1.3)
         size = 5 if len(points) < 40 else 2.5
-        ax.plot(points, sizes, "o", color=BLACK, markersize=size, label="eigenvalues")
+        ax.plot(points, sizes, "o", color=BLACK, markersize=size, label="eigenvalues, or narrow bands")
     ax.axhline(level, color=VERMILION, linestyle="--", label=f"certified error {text_up(schedule.error, 4)}")
     if schedule.error_floor > least:
         ax.axhline(

@@ -12,10 +12,11 @@ import memcon
 from memcon import plots
 from memcon.design.comparison import run_comparison
 from memcon.design.result import Design
-from memcon.handover.checker import checker_source
+from memcon.handover.checker import checker_limits, checker_source
 from memcon.models.formats.design_file import file_bytes
 from memcon.models.support.errors import MemconError, expect, printable
 from memcon.models.support.exact import full
+from memcon.models.support.progress import progress
 from memcon.models.support.storage import FilePath, write_atomically
 from memcon.models.uncertainty import Uncertainty
 from memcon.plots.files import picture
@@ -27,6 +28,7 @@ from memcon.robust.schedules.certified import CertifiedSchedule
 from memcon.robust.targets import Target, as_target
 from memcon.statements.comparison import comparison_remarks, comparison_rows, nominal_remark
 from memcon.statements.design import design_title
+from memcon.statements.directed import design_columns, gossip_rule
 from memcon.statements.protocol import parameter_flags, update_rule
 from memcon.statements.rate import figures, verdict
 from memcon.statements.schedule import gain_rows, schedule_figures, schedule_rule, schedule_title, schedule_verdict
@@ -47,8 +49,15 @@ def write_report(design: Subject, target: Any, path: FilePath, *, rng: Any = 0) 
     write_page(design, _checked_target(_proof(design), target, rng), path, rng)
 
 
-def write_page(subject: Subject, target: Target, path: FilePath, rng: Any, answers: Sequence[str] = ()) -> None:
-    """`answers` are the verdicts on what the user's file claims."""
+def write_page(
+    subject: Subject,
+    target: Target,
+    path: FilePath,
+    rng: Any,
+    answers: Sequence[str] = (),
+    original: dict[str, Any] | None = None,
+) -> None:
+    """`answers` are the verdicts on what the user's file claims, and `original` is that file if it is a certificate."""
     proof, said = _proof(subject), sections(subject, target)
     panels, rows, remarks = panels_of(proof, target, rng), [], []
     network, as_read = target.network, target.eigenvalues.spectrum if target.eigenvalues else None
@@ -60,6 +69,8 @@ def write_page(subject: Subject, target: Target, path: FilePath, rng: Any, answe
         caption = "Each scheme's error on the network as it was read, from the same random values."
         panels[caption] = lambda ax: plots.comparison(comparison, ax=ax)
     links = sum(member.network.link_count for member in target_of(proof).members if member.network)
+    fields = original or (certificate_fields(proof) if links <= _MOST_EMBEDDED_LINKS else None)
+    progress("drawing the plots")
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, finalize=_as_text
     )
@@ -73,7 +84,8 @@ def write_page(subject: Subject, target: Target, path: FilePath, rng: Any, answe
         is_design=isinstance(subject, Design),
         comparison=rows,
         remarks=remarks,
-        certificate=_encoded(file_bytes(certificate_fields(proof))) if links <= _MOST_EMBEDDED_LINKS else None,
+        certificate=_encoded(file_bytes(fields)) if fields else None,
+        checker_limits=checker_limits(fields or {}),
         checker=_encoded(checker_source()),
         command=_check_command(proof),
         needs_network=isinstance(proof, Certificate) and "channels" in saved_conditions(proof),
@@ -88,14 +100,15 @@ def _proof(subject: Subject) -> Certificate | CertifiedSchedule:
 
 def _heading(subject: Subject, target: Target) -> dict[str, Any]:
     if isinstance(subject, CertifiedSchedule):
-        title, rule, gains = schedule_title(subject, target), schedule_rule(subject), gain_rows(subject)
+        title, rule, gains = schedule_title(subject, target), schedule_rule(subject, target), gain_rows(subject)
         outcome, rows = schedule_verdict(subject), schedule_figures(subject)
     elif isinstance(subject, Design):
         title, rule, gains = design_title(subject, target), update_rule(subject.protocol), []
-        outcome, rows = "", figures({"this design": subject.certificate, "plain consensus": subject.plain})
+        outcome, rows = "", figures(design_columns(subject))
     else:
         title, rule, gains = f"Certificate for {target.description}", update_rule(subject.protocol), []
         outcome, rows = verdict(subject), figures({"these parameters": subject})
+    rule += [] if isinstance(subject, CertifiedSchedule) else gossip_rule(subject.protocol, target)
     return {"title": title, "rule": rule, "gains": gains, "verdict": outcome, "figures": rows}
 
 
@@ -106,7 +119,7 @@ def _checked_target(proof: Certificate | CertifiedSchedule, target: Any, rng: An
         return own
     radio = Uncertainty(loss=own.uncertainty.loss if loss else 0, delay=own.uncertainty.delay)
     resolved = as_target(target, radio, rng=rng)
-    covered = resolved.spectrum.union(proof.spectrum).bands == proof.spectrum.bands
+    covered = proof.spectrum.covers(resolved.spectrum)
     if isinstance(proof, CertifiedSchedule):
         holds = (covered and resolved.spectrum.normal) or certify(proof, resolved).proves(proof.error)
     elif loss:
@@ -132,7 +145,9 @@ def _encoded(data: bytes) -> str:
 def _check_command(proof: Certificate | CertifiedSchedule) -> str:
     if isinstance(proof, CertifiedSchedule):
         return "memcon certify --protocol certificate.json"
-    bands = " ".join(f"--interval {full(lo)} {full(hi)}" for lo, hi in proof.spectrum.bands)
+    shapes = [f"--interval {full(lo)} {full(hi)}" for lo, hi in proof.spectrum.bands]
+    shapes += [f"--disc {full(x)}+{full(y)}j {full(radius)}" for x, y, radius in proof.spectrum.discs]
+    bands = " ".join(shapes + ["--ellipse " + " ".join(map(full, each)) for each in proof.spectrum.ellipses])
     switching = " --switching" if proof.switching else ""
     claim = f" --rate {full(proof.rate)}" if proof.converges else ""
     saved = saved_conditions(proof)

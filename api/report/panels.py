@@ -61,6 +61,10 @@ def _rate_panels(certificate: Certificate) -> dict[str, Panel]:
             protocol, spectrum, ax=ax
         ),
     }
+    if spectrum.is_complex:
+        del panels[next(iter(panels))]
+        caption = "Every eigenvalue lies in the shaded region, in which the protocol has its certified rate or better."
+        return {caption: lambda ax: plots.allowed_region(protocol, spectrum, ax=ax)} | panels
     if is_ideal(certificate):
         caption = "The choices with one tap of memory, and the best of them."
         panels[caption] = lambda ax: plots.stability_region(spectrum, ax=ax)

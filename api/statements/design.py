@@ -3,7 +3,7 @@
 from memcon.design.result import Design
 from memcon.models.support.errors import counted
 from memcon.models.support.exact import text_down, text_up
-from memcon.robust.certificate import rate_text
+from memcon.robust.certificate import rate_text, target_of
 from memcon.robust.targets import Target
 from memcon.statements.rate import proof_word
 from memcon.statements.subject import ADVICE, GUARANTEED, Rows, Statements, Subject
@@ -36,6 +36,7 @@ def optimality(subject: Subject) -> Statements:
 def rounds_floor(subject: Subject) -> Statements:
     if subject.design and (rounds := subject.design.rounds_floor) and subject.certificate.converges:
         where = " on every network of this kind" if subject.target.uncertain or not subject.target.network else ""
+        where = " on the whole band of --worst-case" if target_of(subject.certificate).whole_band else where
         yield (
             GUARANTEED,
             f"Any shared gains need at least {counted(rounds, 'round')} to reach {subject.certificate.tol:g}{where}; "
@@ -51,9 +52,9 @@ def advice(subject: Subject) -> Statements:
 def _optimality(design: Design) -> str:
     bands = (
         "here"
-        if design.spectrum.witnesses
+        if design.spectrum.is_enclosed
         else "on the whole band"
-        if len(design.spectrum.bands) == 1
+        if len(design.spectrum.bands) == 1 and not design.spectrum.is_complex
         else "on all these eigenvalues"
     )
     who = f"protocol with {counted(design.protocol.memory, 'tap')}"
@@ -71,6 +72,10 @@ def design_advice(design: Design, target: Target) -> list[str]:
     lossy = design.certificate.loss_model is not None
     if lossy and not design.certificate.converges:
         advice.append("No protocol was found whose convergence is proven at this loss. Try another --loss-model.")
+    elif not design.certificate.converges and design.spectrum.enclosures:
+        advice.append(
+            "Convergence is not proven: the eigenvalues' enclosures are too wide, or too near the imaginary axis."
+        )
     elif not design.certificate.converges:
         advice.append(
             "Convergence is not proven: the rate found is not below 1 in double precision. Narrow the bounds."
@@ -85,6 +90,7 @@ def design_advice(design: Design, target: Target) -> list[str]:
     elif (
         asked > 2
         and len(design.spectrum.bands) == 1
+        and not design.spectrum.is_complex
         and design.optimality == "best found"
         and not design.protocol.loss_model
     ):
@@ -92,9 +98,12 @@ def design_advice(design: Design, target: Target) -> list[str]:
             "Only one band is known to hold the eigenvalues, and there one tap is best, so the others are zero. "
             "If you know of gaps, give them with --interval."
         )
-    elif design.finished and design.method == "auto" and used < asked and asked > 1:
+    elif design.finished and design.method == "auto" and used < asked and (asked > 1 or design.spectrum.is_complex):
         proven = "buys nothing" if design.optimality == "optimal" else "was found to buy nothing"
-        advice.append(f"Memory deeper than {counted(used, 'tap')} {proven} here, so the other taps are zero.")
+        deeper, others = (f" deeper than {counted(used, 'tap')}", "other taps") if used else ("", "taps")
+        advice.append(f"Memory{deeper} {proven} here, so the {others} are zero.")
+    elif design.spectrum.is_complex and used and 0 < design.plain.rate < 1 and design.rate > design.plain.rate**1.02:
+        advice.append("Memory buys almost nothing here: in the long run it saves under 2% of the steps.")
     if design.fragility and target.uncertainty.weight_error < 0.01:
         deep, one_tap = (text_up(rate, 4) + (" (it diverges)" if rate > 1 else "") for rate in design.fragility)
         advice.append(

@@ -14,16 +14,26 @@ if TYPE_CHECKING:
 
 
 def weighted_mean(network: Network, but_not: str = "not on") -> str:
-    from memcon.models.networks.leaders import consensus_weights
+    from memcon.models.networks.leaders import consensus_weights, imbalance
 
     shares = consensus_weights(network)
-    if shares.max() - shares.min() <= 1e-12 * shares.max():
+    if not imbalance(network):
         return "their average"
     order = (-shares).argsort(kind="stable")
     if (shares != 0).sum() == 1:
         return f"the starting value of node {quoted(network.nodes[order[0]])}, {but_not} their average"
     listed = first_few(order[shares[order] != 0], 6, lambda i: f"{shares[i]:.4g} for {quoted(network.nodes[i])}")
     return f"a weighted mean (weights {listed}), {but_not} their average"
+
+
+def imbalance_sentence(network: Network) -> str:
+    from memcon.models.networks.leaders import consensus_weights, imbalance
+
+    shares = consensus_weights(network) * network.node_count
+    return (
+        f"The mean that they reach is not the average: its weights are from {shares.min().round(12) + 0:.3g} to "
+        f"{shares.max():.3g} times an equal share, and {100 * imbalance(network):.3g}% of the weight is out of place."
+    )
 
 
 def bound_sentence(found: Weights, allow_negative: bool) -> str:

@@ -26,7 +26,7 @@ def figures(columns: dict[str, Certificate]) -> Rows:
             [f"steps to {certificates[0].tol:g}", *map(_steps_text, certificates)],
             ["peak error", *("-" if c.peak is None else _looseness(c) + text_up(c.peak, 5) for c in certificates)],
         ]
-        if is_ideal(certificates[0]):
+        if is_ideal(certificates[0]) and certificates[0].spectrum.normal:
             rows.append(["noise variance", *("-" if c.noise is None else f"{c.noise:.4g}" for c in certificates)])
     if certificates[0].loss_model == ONE_WAY and certificates[0].drift is not None:
         rows.append(["drift", *map(drift_text, certificates)])
@@ -35,7 +35,7 @@ def figures(columns: dict[str, Certificate]) -> Rows:
 
 def _steps_text(certificate: Certificate) -> str:
     if certificate.steps is None:
-        return "never" if is_ideal(certificate) else "-"
+        return "never" if is_ideal(certificate) and not certificate.converges else "-"
     return f"{_looseness(certificate)}{certificate.steps:,}"
 
 
@@ -53,8 +53,9 @@ def verdict(certificate: Certificate) -> str:
     cause = "set by the memory polynomial alone" if where is None else f"worst at λ = {where:.7g}"
     if certificate.loss_proof:
         cause = f"by {PROOFS[certificate.loss_proof]}"
-    elif certificate.spectrum.witnesses and certificate.rate > certificate.rate_low * (1 + 1e-6):
-        cause += " if the bands that cover the eigenvalues are all counted"
+    elif certificate.spectrum.is_enclosed and certificate.rate > certificate.rate_low * (1 + 1e-6):
+        cover = "discs" if certificate.spectrum.is_complex else "bands"
+        cause += f" if the {cover} that cover the eigenvalues are all counted"
     if certificate.converges:
         outcome = "It converges" + (" on each fixed graph" if certificate.switching else "")
     elif certificate.rate_low < 1:
@@ -98,7 +99,12 @@ def eigenvalues(subject: Subject) -> Statements:
 
 
 def enclosure_statements(spectrum: Spectrum) -> Statements:
-    ends = f"The nonzero eigenvalues lie in [{text_down(spectrum.lo, 9)}, {text_up(spectrum.hi, 9)}]"
+    what = (
+        "The nonzero eigenvalues are complex, and their real parts"
+        if spectrum.is_complex
+        else "The nonzero eigenvalues"
+    )
+    ends = f"{what} lie in [{text_down(spectrum.lo, 9)}, {text_up(spectrum.hi, 9)}]"
     if spectrum.basis == "proven":
         yield GUARANTEED, f"{ends}, rounding included."
     elif spectrum.basis == "probable":
@@ -117,14 +123,8 @@ def transient(subject: Subject) -> Statements:
         sentence = f"{figures} are root mean squares computed in floating point, not proofs. A single run can do worse."
         yield NOT_GUARANTEED, sentence
     elif subject.certificate.steps is not None:
-        figures = "Steps, peak and noise" if is_ideal(subject.certificate) else "Steps and peak"
+        figures = "Steps, peak and noise" if subject.certificate.noise is not None else "Steps and peak"
         yield NOT_GUARANTEED, f"{figures} are worst cases computed in floating point, not proofs."
-    elif not subject.certificate.spectrum.normal:
-        sentence = (
-            "On a directed network the error can grow for a long time before it falls, so no steps or peak are given; "
-            "`memcon simulate` shows them. Nothing is promised if the graph changes during a run."
-        )
-        yield NOT_GUARANTEED, sentence
 
 
 def _mean(target: Target) -> str:

@@ -19,8 +19,10 @@ def schedule_title(schedule: Schedule, target: Target) -> str:
     return f"Schedule of {counted(schedule.rounds, 'round')} for {target.description}"
 
 
-def schedule_rule(schedule: Schedule) -> list[str]:
+def schedule_rule(schedule: Schedule, target: Target) -> list[str]:
     lines = ["x(k+1) = x(k) − αk·L·x(k) + βk·(x(k) − x(k−1))"]
+    if target.mixing:
+        lines.append("In terms of your W: x(k+1) = x(k) + αk·(W·x(k) − x(k)) + βk·(x(k) − x(k−1))")
     if schedule.period > 1:
         lines.append(f"A round k lasts {schedule.period} steps: send on its first step, and update on its last.")
     return lines
@@ -59,7 +61,7 @@ def fragility_warning(schedule: CertifiedSchedule) -> list[str]:
         return []
     harms, shaken, rounding = [], schedule.shaken_error, schedule.rounding["float64"]
     guarded = target_of(schedule).uncertainty.weight_error >= USUAL_WEIGHT_ERROR
-    if shaken is not None and not guarded and shaken > max(math.sqrt(schedule.error), _USUAL_TOL):
+    if shaken is not None and not guarded and shaken > math.sqrt(max(schedule.error, _USUAL_TOL)):
         harms.append(
             f"under {_shake(schedule)} its error can be {text_up(shaken, 3)}, not {text_up(schedule.error, 3)}"
         )
@@ -120,16 +122,18 @@ def _floors(schedule: CertifiedSchedule, target: Target) -> Statements:
     if (least := schedule.rounds_floor or 1) > 1:
         claims.append(f"reaches {schedule.tol:g} in fewer than {counted(least, 'round')}")
     if claims:
-        yield GUARANTEED, f"{who} {', or '.join(claims)}. {floor_scope(target)}"
+        yield GUARANTEED, f"{who} {', or '.join(claims)}. {floor_scope(schedule, target)}"
     if not schedule.error_floor and schedule.error > 1e-10 and is_designed(schedule):
         yield NOT_GUARANTEED, "No floor is proven for this error, since too few of the target's eigenvalues are known."
     elif schedule.tol and least < schedule.rounds:
         yield NOT_GUARANTEED, f"A schedule of {least:,} to {schedule.rounds - 1:,} rounds is not ruled out."
 
 
-def floor_scope(target: Target) -> str:
+def floor_scope(schedule: CertifiedSchedule, target: Target) -> str:
     beaten = "Gains that differ by node, or other link weights, can beat it."
-    if target.uncertain or target.whole_band or not target.network:
+    if target_of(schedule).whole_band:
+        return f"That floor is about the whole band of --worst-case, and your target may be far easier. {beaten}"
+    if target.uncertain or not target.network:
         return f"That floor is about the worst network of this kind, and yours may be easier. {beaten}"
     return beaten
 

@@ -4,7 +4,7 @@ from memcon.design.result import Design
 from memcon.robust.certificate import Certificate, target_of
 from memcon.robust.schedules.certified import CertifiedSchedule
 from memcon.robust.targets import Target
-from memcon.statements import design, radio, rate, switching
+from memcon.statements import design, directed, radio, rate, switching
 from memcon.statements.schedule import fragility_warning, schedule_statements
 from memcon.statements.subject import ADVICE, GUARANTEED, NOT_GUARANTEED, WARNING, Sections, Subject
 
@@ -18,17 +18,20 @@ TOPICS = (
     rate.eigenvalues,
     rate.room,
     rate.transient,
+    directed.transient,
+    directed.mean,
     radio.assumptions,
     switching.statements,
     design.advice,
+    directed.gossip,
 )
 """In the order in which they speak. A new kind of guarantee adds one function here."""
 
 
 def radio_notes(result: Design | Certificate, target: Target) -> list[str]:
-    """What must be said of loss and delay even beside JSON."""
+    """What must be said of loss, delay and directions even beside JSON."""
     subject = _subject(result, target)
-    topics = (radio.loss, radio.drift, radio.delay, radio.assumptions)
+    topics = (radio.loss, radio.drift, radio.delay, radio.assumptions, directed.transient, directed.mean)
     return [sentence for topic in topics for heading, sentence in topic(subject) if heading != GUARANTEED]
 
 

@@ -6,6 +6,7 @@ from memcon.models.spectrum import Spectrum
 from memcon.models.uncertainty import CATCH_UP
 from memcon.robust.certificate import Certificate, loss_of
 from memcon.robust.floors.loss import outage_floor
+from memcon.robust.floors.regions import whole_region_bound
 from memcon.robust.floors.theorems import any_depth_bound, theorem_bound
 from memcon.robust.uncertainty.delay import per_step
 
@@ -30,7 +31,8 @@ def confirms_imperfect_bound(certificate: Certificate, bound: float) -> bool:
 def _floor(certificate: Certificate) -> float:
     """What holds at every depth. In k steps the mean of any protocol applies L at most k/(D+1) times, rounded up."""
     spectrum, proof = _mean_spectrum(certificate), loss_of(certificate)
-    band = per_step(any_depth_bound(spectrum), certificate.delay + 1, up=False) if spectrum else 0.0
+    whole = max(any_depth_bound(spectrum), whole_region_bound(spectrum)) if spectrum else 0.0
+    band = per_step(whole, certificate.delay + 1, up=False)
     if not proof:
         return band
     # A design file must be able to prove its bound again, and it holds the links only if the rate needs them.
@@ -41,9 +43,9 @@ def _floor(certificate: Certificate) -> float:
 def _mean_problem(certificate: Certificate) -> tuple[Spectrum, int] | None:
     """The mean square falls no faster than the mean, which follows a lossless protocol of this depth."""
     spectrum = _mean_spectrum(certificate)
-    if spectrum is None or certificate.delay:
+    if spectrum is None or certificate.delay or not (real := spectrum.real_part()):
         return None
-    return spectrum, certificate.protocol.memory + (certificate.loss_model == CATCH_UP)
+    return real, certificate.protocol.memory + (certificate.loss_model == CATCH_UP)
 
 
 def _mean_spectrum(certificate: Certificate) -> Spectrum | None:

@@ -3,7 +3,7 @@
 The rate is not Lipschitz at its minimisers, but the constraint "every root inside radius r" has a smooth barrier:
 −log of p(1)·|p(−1)|·Δ(p) for p(z) = h(rz; λ)/r^(M+1), where Jury's determinant Δ is that of a matrix linear in p.
 These are the factors of the Schur–Cohn determinant. Newton's method minimises pressure·log r + barrier while the
-pressure grows.
+pressure grows. For complex eigenvalues the determinant is Schur and Cohn's own, whose matrix is linear in p too.
 
 A *point* is a row (α/r, θ1/r², …, θM/r^(M+1), log r), for eigenvalues scaled so that the largest is 1.
 *Parameters* are a row (α, θ1, …, θM) on the same scale.
@@ -34,7 +34,7 @@ def polynomials(points: np.ndarray, eigenvalues: np.ndarray) -> np.ndarray:
     """For each point, the monic h(rz; λ) at each eigenvalue, and z·h1(rz) last."""
     degree = points.shape[-1] - 1
     radius = np.exp(points[..., -1])
-    rows = np.zeros((*points.shape[:-1], eigenvalues.shape[-1] + 1, degree + 1))
+    rows = np.zeros((*points.shape[:-1], eigenvalues.shape[-1] + 1, degree + 1), dtype=eigenvalues.dtype)
     rows[..., 0] = 1
     rows[..., :-1, 2:] = -points[..., None, 1:-1]
     for k in range(degree - 1, 0, -1):
@@ -57,9 +57,12 @@ def barrier(points: np.ndarray, eigenvalues: np.ndarray) -> np.ndarray:
     with np.errstate(all="ignore"):
         k = reflection_coefficients(polynomials(points, eigenvalues))
         order = np.arange(1, k.shape[-1] + 1)
-        # p(1)·|p(−1)|·Δ(p) is a product of powers of 1 ± k.
-        value = -(np.log1p(k) @ ((order + 1) // 2) + np.log1p(-k) @ ((order + 1) // 2))
-        value -= np.log1p(k) @ (1 - order % 2)
+        if np.iscomplexobj(k):
+            value = -np.log1p(-(np.abs(k) ** 2)) @ order
+        else:
+            # p(1)·|p(−1)|·Δ(p) is a product of powers of 1 ± k.
+            value = -(np.log1p(k) @ ((order + 1) // 2) + np.log1p(-k) @ ((order + 1) // 2))
+            value -= np.log1p(k) @ (1 - order % 2)
     total = np.where(np.isnan(value), np.inf, value).sum(axis=-1)
     # On a single eigenvalue the best rate is 0, and log r would fall for ever.
     return np.asarray(np.where(points[..., -1] < np.log(LEAST_RADIUS), np.inf, total))
@@ -80,22 +83,34 @@ def _jury_basis(degree: int) -> np.ndarray:
     return basis
 
 
+@cache
+def _schur_cohn_basis(degree: int) -> np.ndarray:
+    """The same for Π(1 − zi·z̄j), from Sylvester's matrix of p and its mirror image. The last goes with Im a[1]."""
+    basis = np.zeros((degree + 2, 2 * degree, 2 * degree), dtype=complex)
+    for k in range(degree + 1):
+        basis[k] = np.r_[np.eye(degree, 2 * degree, k), np.eye(degree, 2 * degree, degree - k)]
+    basis[-1] = 1j * basis[1] * np.repeat([1, -1], degree)[:, None]
+    return basis
+
+
 def derivatives(points: np.ndarray, eigenvalues: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The barrier's gradient and Hessian at each point."""
     count, degree = len(points), points.shape[1] - 1
     rows = polynomials(points, eigenvalues)
     basis = _jury_basis(degree)
-    size = basis.shape[1]
-    matrices = (rows.reshape(-1, degree + 1) @ basis.reshape(degree + 1, -1)).reshape(-1, size, size)
+    if np.iscomplexobj(rows):
+        rows, basis = np.concatenate([rows.real, rows[..., 1:2].imag], axis=-1), _schur_cohn_basis(degree)
+    free, size = len(basis) - 1, basis.shape[1]
+    matrices = (rows.reshape(-1, free + 1) @ basis.reshape(free + 1, -1)).reshape(-1, size, size)
     inverses = np.linalg.inv(matrices + 1e-18 * np.eye(size))
     # With Z[k] = J⁻¹·J[k], the derivatives in a are −tr Z[k] and tr Z[k]·Z[l].
     products = (inverses.reshape(-1, size) @ basis[1:].transpose(1, 0, 2).reshape(size, -1)).reshape(
-        -1, size, degree, size
+        -1, size, free, size
     )
-    left = products.transpose(0, 2, 1, 3).reshape(-1, degree, size * size)
-    right = products.transpose(0, 3, 1, 2).reshape(-1, size * size, degree)
-    by_coefficient = -left[:, :, :: size + 1].sum(axis=-1).reshape(count, -1, degree)
-    curvature = (left @ right).reshape(count, -1, degree, degree)
+    left = products.transpose(0, 2, 1, 3).reshape(-1, free, size * size)
+    right = products.transpose(0, 3, 1, 2).reshape(-1, size * size, free)
+    by_coefficient = -left[:, :, :: size + 1].real.sum(axis=-1).reshape(count, -1, free)
+    curvature = (left @ right).real.reshape(count, -1, free, free)
 
     # Each coefficient is a sum of terms (tap · r^power), so a derivative in log r multiplies by the power.
     powers = np.arange(degree)[None, :] - np.arange(degree)[:, None]
@@ -103,16 +118,16 @@ def derivatives(points: np.ndarray, eigenvalues: np.ndarray) -> tuple[np.ndarray
     taps, inverse_radius = points[:, None, :-1], np.exp(-points[:, -1:])
     by_radius = (by_tap * powers * taps).sum(axis=-1)
     jacobian = np.zeros((*by_coefficient.shape, degree + 1))
-    jacobian[:, -1, :, :-1], jacobian[:, -1, :, -1] = by_tap, by_radius
+    jacobian[:, -1, :degree, :-1], jacobian[:, -1, :degree, -1] = by_tap, by_radius
     jacobian[:, :-1, 0, :-1] = by_tap[:, None, 0]
-    jacobian[:, :-1, 0, 0] = eigenvalues
+    jacobian[:, :-1, 0, 0], jacobian[:, :-1, degree:, 0] = eigenvalues.real, eigenvalues.imag[..., None]
     jacobian[:, :-1, 0, -1] = by_radius[:, :1] + inverse_radius
-    jacobian[:, :-1, 1:, 1:-1] = -np.eye(degree - 1)
+    jacobian[:, :-1, 1:degree, 1:-1] = -np.eye(degree - 1)
 
     stacked = jacobian.reshape(count, -1, degree + 1)
     gradient = (by_coefficient.reshape(count, 1, -1) @ stacked)[:, 0]
     hessian = stacked.transpose(0, 2, 1) @ (curvature @ jacobian).reshape(stacked.shape)
-    pull = by_coefficient[:, -1].copy()
+    pull = by_coefficient[:, -1, :degree].copy()
     first = by_coefficient[:, :-1, 0].sum(axis=1)
     pull[:, 0] += first
     mixed = (pull[:, None, :] @ (by_tap * powers))[:, 0]

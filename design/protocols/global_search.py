@@ -23,8 +23,9 @@ class _Objective:
 
     def __init__(self, spectrum: Spectrum, memory: int, deadline: Deadline) -> None:
         samples = scaled_samples(spectrum, 100)
-        # Up to depth 2 the ends of the spectrum decide its rate (Theorem 2).
-        self._eigenvalues = samples[[0, -1]] if memory <= 2 else samples[spread_indices(samples, 4 * memory + 4)]
+        # Up to depth 2 the ends of a real spectrum decide its rate (Theorem 2).
+        ends_decide = memory <= 2 and not spectrum.is_complex
+        self._eigenvalues = samples[[0, -1] if ends_decide else spread_indices(samples, 4 * memory + 4)]
         self._deadline = deadline
         self.rate, self.parameters = math.inf, np.r_[1.0, np.zeros(memory)]
 

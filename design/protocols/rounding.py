@@ -7,6 +7,7 @@ the representable points inside it.
 
 import math
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 from flint import fmpz_mat
@@ -42,7 +43,16 @@ def best_rounding(found: Candidate, spectrum: Spectrum, numbers: NumberFormat, d
     """The best certified rounding found. It is never worse than rounding each parameter to the nearest."""
     protocol = found.protocol.trimmed()
     protocols = [_rounded(protocol, numbers)]
-    if protocol.memory <= 1:
+    if protocol.memory <= 1 and spectrum.is_complex:
+        parameters = (protocol.alpha, *protocol.theta[1:])
+        grid = [
+            Protocol.from_taps(alpha, taps) for alpha, *taps in product(*(numbers.neighbours(x, 3) for x in parameters))
+        ]
+        rates = estimated_rates(
+            np.array([scaled_parameters(each, spectrum) for each in grid]), scaled_samples(spectrum)
+        )
+        protocols.append(grid[int(rates.argmin())])
+    elif protocol.memory <= 1:
         protocols += _shallow_roundings(protocol, spectrum, numbers)
     elif found.rate < 1 and (protocol.memory <= 5 or not deadline.passed()):
         progress(f"rounding the design of depth {protocol.memory} to {numbers.name}")

@@ -55,13 +55,18 @@ def unscaled_protocol(parameters: np.ndarray, spectrum: Spectrum) -> Protocol:
 def scaled_samples(spectrum: Spectrum, count: int = 800) -> np.ndarray:
     """Points of the spectrum over its largest, with an eigenvalue's enclosure counted once."""
     samples = spectrum.sample(count) / spectrum.hi
-    return samples[np.r_[True, np.diff(samples) > 1e-10 * samples[1:]]]
+    return samples[np.r_[True, np.abs(np.diff(samples)) > 1e-10 * np.abs(samples[1:])]]
 
 
 def spread_indices(samples: np.ndarray, count: int) -> np.ndarray:
     """About `count` of the sorted samples: the neighbours of an even grid, and so both sides of each wide gap."""
     if len(samples) <= count:
         return np.arange(len(samples))
+    if np.iscomplexobj(samples):
+        # The outermost in every direction, and those at the steepest angle and nearest to 0.
+        stretched = samples.real / (np.ptp(samples.real) or 1) + 1j * np.abs(samples.imag) / (np.ptp(samples.imag) or 1)
+        outermost = (stretched[:, None] * np.exp(-1j * np.linspace(0, np.pi, count))).real.argmax(axis=0)
+        return np.unique(np.r_[outermost, np.abs(np.angle(samples)).argmax(), np.abs(samples).argmin()])
     grid = samples[0] + (samples[-1] - samples[0]) * np.sin(np.linspace(0, np.pi / 2, count // 2 + 2)[1:-1]) ** 2
     above = np.clip(np.searchsorted(samples, grid), 1, len(samples) - 1)
     wide = samples[above] - samples[above - 1] > (samples[-1] - samples[0]) / (4 * count)
@@ -73,9 +78,12 @@ def search_depth(
 ) -> Candidate:
     """The best protocol found at this depth, which is the shallower `incumbent` unless more memory is worthwhile."""
     progress(f"searching depth {memory}; best rate so far {incumbent.rate:.6f}")
-    one_tap = one_tap_protocol(spectrum.lo, spectrum.hi)
-    radius = math.sqrt(one_tap.theta[0])
-    starts = np.tile(scaled_parameters(one_tap.padded(memory), spectrum), (len(_STARTS), 1))
+    if spectrum.is_complex:
+        usual, radius = incumbent.protocol, min(incumbent.rate, 1.0)
+    else:
+        usual = one_tap_protocol(spectrum.lo, spectrum.hi)
+        radius = math.sqrt(usual.theta[0])
+    starts = np.tile(scaled_parameters(usual.padded(memory), spectrum), (len(_STARTS), 1))
     starts[0] = scaled_parameters(incumbent.protocol.padded(memory), spectrum)
     scatter = rng.normal(size=starts.shape) * _STARTS[:, :1] * (1 - radius) * radius ** np.arange(1, memory + 2)
     found = refine(spectrum, starts + scatter, _STARTS[:, 1], worthwhile_rate(incumbent.rate), deadline)

@@ -6,7 +6,7 @@ import numpy as np
 
 from memcon.design.schedules.gains import chebyshev_points
 from memcon.design.schedules.remez import Alternation, minimax
-from memcon.models.spectrum import Band, Spectrum
+from memcon.models.spectrum import LARGEST, SMALLEST, Band, Spectrum
 from memcon.models.support.progress import progress
 from memcon.robust.floors.rounds import are_known, chebyshev_rounds, error_floor
 
@@ -21,7 +21,8 @@ class KnownEigenvalues:
 
     def __init__(self, spectrum: Spectrum) -> None:
         self._spectrum, solid = spectrum, spectrum.solid_bands
-        around = Spectrum(tuple((lo * (1 - _APART), hi * (1 + _APART)) for lo, hi in solid)) if solid else ()
+        padded = np.clip(np.reshape(solid, (-1, 2)) * [1 - _APART, 1 + _APART], SMALLEST, LARGEST)
+        around = Spectrum(padded.tolist()) if solid else ()
         self._enclosures: dict[float, Band] = {}
         end = 0.0
         for lo, hi in sorted(spectrum.witnesses or ()):

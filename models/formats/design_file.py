@@ -17,8 +17,16 @@ FORMAT = 2
 
 _COUNTS = ("period", "delay", "nodes", "plain_period")
 _FORMAT_2_KEYS = (*_COUNTS, "loss", "loss_model", "loss_proof", "drift", "max_weight", "channels", "plain_alpha")
+_DIRECTED_KEYS = ("discs", "ellipses", "networks", "networks_only", "imbalance")
 _SCHEDULE_NUMBERS = ("error", "error_floor", "shaken_error", "repeat_rate", "rounds_floor")
-_CERTIFICATE_NUMBERS = ("rate_low", "worst_eigenvalue", "switching_rate_low", "weight_error", "link_failures")
+_CERTIFICATE_NUMBERS = (
+    "rate_low",
+    "worst_eigenvalue",
+    "switching_rate_low",
+    "weight_error",
+    "link_failures",
+    "imbalance",
+)
 
 
 def is_schedule(fields: dict[str, Any]) -> bool:
@@ -30,7 +38,7 @@ def is_certificate(fields: dict[str, Any]) -> bool:
 
 
 def file_format(fields: dict[str, Any]) -> int:
-    return 2 if any(key in fields for key in _FORMAT_2_KEYS) else 1
+    return 2 if any(key in fields for key in (*_FORMAT_2_KEYS, *_DIRECTED_KEYS)) else 1
 
 
 def write_design_file(path: FilePath, fields: dict[str, Any]) -> None:
@@ -47,7 +55,7 @@ def read_design_file(path: FilePath) -> dict[str, Any]:
     """The fields of a design file, with their types checked."""
     data = read_bytes(path)
     try:
-        fields = parse_json(decode(unpacked(data, "").data)[0])
+        fields = _parsed(data)
         later = isinstance(fields, dict) and type(fields.get("format")) is int and fields["format"] > FORMAT
         if not later:
             return _checked(fields)
@@ -59,6 +67,13 @@ def read_design_file(path: FilePath) -> dict[str, Any]:
         f"{os.fspath(path)!r} has format {fields['format']}, and this memcon reads up to format {FORMAT}. "
         "Upgrade memcon to open it."
     )
+
+
+def _parsed(data: bytes) -> Any:
+    text = decode(unpacked(data, "").data)[0]
+    if text.strip() and not text.lstrip().startswith(("{", "[")):
+        raise MemconError("It is not JSON, and may be a network.")
+    return parse_json(text)
 
 
 def _checked(fields: Any) -> dict[str, Any]:
@@ -86,13 +101,16 @@ def _checked(fields: Any) -> dict[str, Any]:
         raise MemconError("'weights' must be a list of [node, node, weight].")
     if fields["format"] == 2:
         _check_conditions(fields)
-    if is_certificate(fields) or is_schedule(fields):
         _check_certificate(fields)
     # A certificate may say that no finite rate is proven.
     rates = [key for key in ("rate", "switching_rate") if fields.get(key) is not None or not is_certificate(fields)]
     numbers = {key: [fields[key]] for key in ("alpha", "lower_bound", "tol", *rates) if key in fields}
-    computed = ("steps", "peak", "noise", "plain_steps", "plain_noise", "rounds_floor")
+    computed = ("steps", "peak", "noise", "plain_steps", "plain_noise", "rounds_floor", "spectral_gap", "mixing_steps")
     numbers |= {key: [fields[key]] for key in computed if fields.get(key) is not None}
+    if not _is_table([momentum := fields.get("momentum", [])], len(momentum) if isinstance(momentum, list) else 0):
+        raise MemconError("'momentum' must be a list of numbers.")
+    if not 0 < finite_number(fields.get("tol", 0.5), "'tol'") < 1:
+        raise MemconError("'tol' must be above 0 and below 1.")
     if not isinstance(fields.get("optimality", ""), str):
         raise MemconError("'optimality' must be text.")
     for key, values in (numbers | {"theta": fields.get("theta", ()), "spectrum": [*chain(*bands)]}).items():
@@ -131,6 +149,9 @@ def _check_schedule(fields: dict[str, Any]) -> None:
 
 def _check_certificate(fields: dict[str, Any]) -> None:
     _check_numbers(fields, _CERTIFICATE_NUMBERS)
+    for key in ("discs", "ellipses"):
+        if not _is_table(fields.get(key, []), 3):
+            raise MemconError(f"'{key}' must be a list of three numbers each.")
     form = fields.get("switching_form")
     if not (form is None or (isinstance(form, list) and _is_table(form, len(form)))):
         raise MemconError("'switching_form' must be a square table of numbers.")
@@ -172,8 +193,8 @@ def _is_finite(value: Any) -> bool:
 
 
 def conditions(fields: dict[str, Any]) -> dict[str, Any]:
-    """The keys about loss and delay. In format 1 they have no meaning, and may be a user's own notes."""
-    return {key: fields[key] for key in _FORMAT_2_KEYS if key in fields and fields["format"] > 1}
+    """The keys about loss, delay and directions. In format 1 they have no meaning, and may be a user's own notes."""
+    return {key: fields[key] for key in (*_FORMAT_2_KEYS, *_DIRECTED_KEYS) if key in fields and fields["format"] > 1}
 
 
 def _check_conditions(fields: dict[str, Any]) -> None:

@@ -149,6 +149,8 @@ def _json_links(text: str, options: ReadOptions) -> Links:
         if (literal := parse_literal(text)) is None or "" not in literal.variables:
             raise
         document = literal.variables[""]
+    if isinstance(document, dict) and "format" in document and ("gains" in document or "theta" in document):
+        raise MemconError("It holds a protocol or a schedule, and no network. Give it after --protocol.")
     return nested_links(document, options)
 
 

@@ -68,6 +68,11 @@ def _regular(n: int, degree: int, seed: int) -> np.ndarray:
     return np.stack(np.nonzero(np.triu(linked, 1)))
 
 
+def _listening(n: int, steps: Any) -> np.ndarray:
+    """Node i listens to i + each step, around a circle."""
+    return _pairs(np.arange(n)[:, None], (np.arange(n)[:, None] + steps) % n)
+
+
 @dataclass(frozen=True)
 class Family:
     """`size` gives the nodes and about how many links, so that limits are checked before anything is built."""
@@ -76,6 +81,7 @@ class Family:
     size: Callable[..., tuple[int, float]]
     build: Callable[..., np.ndarray]
     random: bool = False
+    directed: bool = False
 
 
 FAMILIES = {
@@ -92,6 +98,13 @@ FAMILIES = {
     "hypercube": Family("D", lambda d: (2 ** min(d, 64), d * 2 ** min(d - 1, 64)), _hypercube),
     "barbell": Family(
         "N", lambda n: (2 * n, n * n), lambda n: np.hstack([_complete(n), _complete(n) + n, _pairs(n - 1, n)])
+    ),
+    "directed-cycle": Family("N", lambda n: (n, n), lambda n: _listening(n, 1), directed=True),
+    "exponential": Family(
+        "N",
+        lambda n: (n, n * n.bit_length()),
+        lambda n: _listening(n, 2 ** np.arange((n - 1).bit_length())),
+        directed=True,
     ),
     "petersen": Family("", lambda: (10, 15), lambda: _networkx("petersen_graph")),
     "karate": Family("", lambda: (34, 78), lambda: _networkx("karate_club_graph")),
@@ -133,4 +146,5 @@ def generate(text: str, *, seed: int = 0) -> Network:
             raise LimitError(f"Random networks are drawn up to a limit of {MAX_RANDOM_LINKS:,} links. Use a file.")
         arguments.append(whole_number(seed, "The seed", 0, 2**63))
     tails, heads = family.build(*arguments)
-    return assemble(Links(range(nodes), tails, heads, notes=[f"seed {seed}"] if family.random else []), text)
+    notes = [f"seed {seed}"] if family.random else []
+    return assemble(Links(range(nodes), tails, heads, directed=family.directed, notes=notes), text)

@@ -38,3 +38,9 @@ def consensus_weights(network: Any, *, weight: str | None = "weight") -> np.ndar
     total = np.full((1, len(nodes)), abs(network.adjacency).max())
     weights[nodes] = spsolve(sp.vstack([total, balance], format="csc"), np.eye(1, len(nodes))[0])
     return np.asarray(weights / weights.sum())
+
+
+def imbalance(network: Network) -> float:
+    """How far those weights are from equal: the share of them that would have to move. 0 is the plain average."""
+    share = float(np.abs(consensus_weights(network) - 1 / network.node_count).sum() / 2)
+    return share if share > 1e-12 else 0.0

@@ -41,6 +41,7 @@ class Links:
     changes: list[str] = field(default_factory=list)
     heeded: set[str] = field(default_factory=set)
     survey: Survey | None = None
+    mixing: bool = False
 
     def reverse(self) -> None:
         self.tails, self.heads = self.heads, self.tails
@@ -82,7 +83,9 @@ def assemble(links: Links, name: str, *, directed: bool | None = None, repeated:
     elif is_symmetric(adjacency):
         one_way = False
         notes.append("merged each arc with its equal opposite")
-    network = Network(adjacency, links.nodes, one_way, name, links.labels, tuple(notes))
+    network = Network(
+        adjacency, links.nodes, one_way, name, links.labels, tuple(notes), mixing=links.mixing and directed is not False
+    )
     check_counts(size, network.link_count)
     return network
 

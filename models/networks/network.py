@@ -47,6 +47,8 @@ class Network:
         If the links were measured, entry (u, v) is the chance that u hears a message from v.
     sha256
         The hash of the file that it was read from, if there was one.
+    mixing
+        Whether it was read as a mixing matrix W, so that L = I − W.
     """
 
     adjacency: sp.csr_array
@@ -58,6 +60,7 @@ class Network:
     dropped: frozenset[str] = frozenset()
     delivery: sp.csr_array | None = None
     sha256: str | None = None
+    mixing: bool = False
 
     @property
     def node_count(self) -> int:
@@ -92,7 +95,7 @@ class Network:
         adjacency = adjacency if self.directed else adjacency + adjacency.T
         adjacency.eliminate_zeros()
         directed = self.directed and not is_symmetric(adjacency)
-        return replace(self, adjacency=adjacency, directed=directed, notes=(), sha256=None)
+        return replace(self, adjacency=adjacency, directed=directed, notes=(), sha256=None, mixing=False)
 
     def components(self) -> np.ndarray:
         """The number of each node's component, with directions ignored."""

@@ -1,8 +1,7 @@
-"""Directed networks whose Laplacian has real eigenvalues.
+"""The eigenvalues of a directed network's Laplacian.
 
-Ordered by strongly connected parts, L is block triangular, so its eigenvalues are those of the blocks. A block is
-real for a reason that can be checked: it is one node, its weights are reversible, or its exact characteristic
-polynomial has only real roots.
+Ordered by strongly connected parts, L is block triangular, so its eigenvalues are those of the blocks. A block that is
+one node, or has reversible weights, has real ones. Any other gets discs.
 """
 
 import numpy as np
@@ -12,41 +11,67 @@ from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from memcon.models.networks.leaders import leaders
 from memcon.models.networks.network import Network
+from memcon.models.spectrum import Disc, real_extent
 from memcon.models.support.errors import LimitError, MemconError
-from memcon.models.support.exact import ball_ends, rational, round_down, round_up, working_precision
+from memcon.models.support.exact import rational, round_up
+from memcon.models.support.progress import progress
 from memcon.robust.eigenvalues.dense import MAX_DENSE_NODES, degree_errors, enclose_symmetric, exact_laplacian, gamma
+from memcon.robust.eigenvalues.discs import MOST_ISOLATED, Discs, exact_discs, floating_discs
 
-MAX_IRREVERSIBLE_NODES = 60
+MAX_IRREVERSIBLE_NODES = 1000
+
+_NARROW, _NARROW_ENOUGH = 1e-9, 1e-5
+_CHEAP_WORK, _MOST_WORK = 5e10, 5e12
+"""Of an exact characteristic polynomial, as nodes⁴ times bits. The second takes about a minute."""
+
 ROUNDED_WEIGHTS = (
     "The weights are reversible only to within rounding, so the enclosures are those of the exactly reversible "
     "weights that they round."
 )
 
 
-def enclose_directed(network: Network) -> tuple[np.ndarray, tuple[str, ...]]:
-    """Rows [lo, hi] around all N eigenvalues, the zero one first, and any caveat."""
+def enclose_directed(network: Network) -> tuple[np.ndarray, list[Disc], tuple[str, ...]]:
+    """Rows [lo, hi] around the real eigenvalues, the zero one first; discs around the others; and any caveat."""
     adjacency = network.adjacency
     leader = leaders(network)[0]
     _, part = connected_components(adjacency, connection="strong")
     degrees, errors = adjacency.sum(axis=1), degree_errors(adjacency)
     spread = np.where(errors > 0, errors + np.abs(np.spacing(degrees)), 0)
-    enclosures = np.column_stack([degrees - spread, degrees + spread])
-    by_part, sizes, caveats = np.argsort(part, kind="stable"), np.bincount(part), set()
+    by_part, sizes, caveats, discs = np.argsort(part, kind="stable"), np.bincount(part), set(), []
+    alone = (sizes[part] == 1) & (part != part[leader])
+    leading, others = np.zeros((1, 2)), [np.column_stack([degrees - spread, degrees + spread])[alone]]
     for end, size in zip(np.cumsum(sizes)[sizes > 1], sizes[sizes > 1]):
         nodes = by_part[end - size : end]
-        enclosures[nodes], rounded = _enclose_part(network, nodes, degrees[nodes], errors[nodes].max())
+        rows, cover, rounded = _enclose_part(network, nodes, degrees[nodes], errors[nodes].max())
+        if part[nodes[0]] == part[leader]:
+            # The rows are sorted, so the first holds the zero, unless an eigenvalue is negative or a disc holds it.
+            leading, rows = rows[:1], rows[1:]
+        others.append(rows)
+        discs += cover
         caveats |= {ROUNDED_WEIGHTS} if rounded else set()
-    # Each part's rows are sorted, so the leaders' first row holds the zero, unless an eigenvalue is negative.
-    others = np.delete(enclosures, leader, axis=0)
-    return np.vstack([enclosures[leader], others[np.argsort(others[:, 0])]]), tuple(caveats)
+    _check_discs(network, discs)
+    rows = np.vstack(others)
+    return np.vstack([leading, rows[np.argsort(rows[:, 0])]]), discs, tuple(caveats)
 
 
-def _enclose_part(network: Network, nodes: np.ndarray, degrees: np.ndarray, error: float) -> tuple[np.ndarray, bool]:
-    if len(nodes) > MAX_DENSE_NODES:
-        raise LimitError(
-            f"A directed network may have strongly connected parts of up to {MAX_DENSE_NODES:,} nodes, and this has "
-            f"one of {len(nodes):,}. Use --undirected, or design on --interval bounds."
+def _check_discs(network: Network, discs: list[Disc]) -> None:
+    if any(x + radius < 0 for x, _, radius in discs):
+        raise MemconError(
+            "With these negative weights the Laplacian has an eigenvalue with a negative real part, so the agents "
+            "cannot agree. Make the negative weights smaller, or use --unweighted."
         )
+    if not all(radius < x for x, _, radius in discs):
+        raise MemconError(
+            f"The enclosures of the eigenvalues of {network.name} are too wide to prove convergence: one cannot be "
+            "told from the imaginary axis. Strengthen its weakest links, give its weights fewer digits, or use "
+            "--undirected."
+        )
+
+
+def _enclose_part(
+    network: Network, nodes: np.ndarray, degrees: np.ndarray, error: float
+) -> tuple[np.ndarray, list[Disc], bool]:
+    _check_size(len(nodes), MAX_DENSE_NODES, "")
     block = sp.csr_array(network.adjacency[nodes][:, nodes])
     block.sort_indices()
     mismatch = _irreversibility(block)
@@ -56,26 +81,40 @@ def _enclose_part(network: Network, nodes: np.ndarray, degrees: np.ndarray, erro
         error += (gamma(4) + 2 * mismatch) * 2 * max(np.abs(degrees).max(), symmetric.sum(axis=1).max())
         rows = enclose_symmetric(sp.csr_array(sp.diags_array(degrees) - symmetric), error)
         # Discs that each hold one eigenvalue of a real matrix hold real ones (Bauer–Fike).
-        return rows, mismatch > 0 and bool((rows[1:, 0] <= rows[:-1, 1]).any())
-    if len(nodes) <= MAX_IRREVERSIBLE_NODES:
-        with working_precision(64):
-            roots = exact_laplacian(network.adjacency, nodes).charpoly().complex_roots()
-        if all(root.imag.is_zero() for root, _ in roots):
-            ends = sorted(ball_ends(root.real) for root, multiplicity in roots for _ in range(multiplicity))
-            return np.array([(round_down(lo), round_up(hi)) for lo, hi in ends]), False
-        example = max((complex(root) for root, _ in roots), key=lambda z: z.imag)
-    else:
-        estimates = np.linalg.eigvals(np.diag(degrees) - block.toarray())
-        example = estimates[estimates.imag.argmax()]
-        if example.imag < 1e-6 * abs(example):
-            raise LimitError(
-                f"A strongly connected part has {len(nodes):,} nodes and weights that are not reversible; memcon can "
-                f"prove such a spectrum real only up to {MAX_IRREVERSIBLE_NODES} nodes. Use --undirected or --interval."
-            )
-    raise MemconError(
-        f"The Laplacian of this directed network has complex eigenvalues, such as {example:.4g}, and the theory needs "
-        "real ones. Use --undirected if the links work both ways."
-    )
+        return rows, [], mismatch > 0 and bool((rows[1:, 0] <= rows[:-1, 1]).any())
+    _check_size(len(nodes), MAX_IRREVERSIBLE_NODES, ", unless their weights are reversible")
+    discs = _narrowest_discs(network, nodes, sp.csr_array(sp.diags_array(degrees) - block), error)
+    real = zip(discs.centres.real[discs.real].tolist(), discs.radii[discs.real].tolist())
+    rows = np.array(sorted(real_extent((centre, 0.0, radius)) for centre, radius in real)).reshape(-1, 2)
+    return rows, discs.complex_cover(), False
+
+
+def _check_size(nodes: int, limit: int, proviso: str) -> None:
+    if nodes > limit:
+        raise LimitError(
+            f"A directed network may have strongly connected parts of up to {limit:,} nodes{proviso}, and this has one "
+            f"of {nodes:,}. Use --undirected, or design on --interval or --ellipse bounds."
+        )
+
+
+def _narrowest_discs(network: Network, nodes: np.ndarray, matrix: sp.csr_array, error: float) -> Discs:
+    """In floating point if that is narrow, and otherwise exactly, as far as that is worth its work."""
+    progress("enclosing the complex eigenvalues")
+    size, found = len(nodes), floating_discs(matrix, error)
+    # Repeated eigenvalues that seem real are worth an exact answer, which keeps the spectrum real.
+    seems_real = found and not (np.abs(found.centres.imag) > found.radii).any()
+    if found and found.width() <= _NARROW and not (seems_real and size <= MOST_ISOLATED):
+        return found
+    exact = exact_laplacian(network.adjacency, nodes)
+    work = size**4 * max(abs(entry).bit_length() + 1 for entry in exact.numer_denom()[0].entries())
+    if work > _CHEAP_WORK:
+        trials = (found, *(floating_discs(matrix, error, nudge) for nudge in (1e-14, 1e-12)))
+        found = min(filter(None, trials), key=Discs.width, default=None)
+        if found and (found.width() <= _NARROW_ENOUGH or work > _MOST_WORK):
+            return found
+        if work > _MOST_WORK:
+            return Discs.around(matrix.diagonal().astype(complex), np.full(size, np.inf))
+    return exact_discs(exact, np.linalg.eigvals(matrix.toarray()))
 
 
 def _irreversibility(block: sp.csr_array) -> float:

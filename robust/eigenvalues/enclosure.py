@@ -7,7 +7,7 @@ import numpy as np
 
 from memcon.models.networks.network import Network
 from memcon.models.networks.sources import as_network
-from memcon.models.spectrum import Band, Spectrum, coarsen
+from memcon.models.spectrum import Band, Disc, Spectrum, coarsen, real_extent
 from memcon.models.support.errors import MemconError
 from memcon.models.support.exact import text_down, text_up
 from memcon.models.support.results import Result, checked_rng, one_thread
@@ -18,6 +18,7 @@ from memcon.robust.eigenvalues.dense import MAX_DENSE_NODES, degree_errors, encl
 class Eigenvalues(Result):
     """What is known of a network's eigenvalues. Each of `lambda_2` and `lambda_n` is an enclosure (lo, hi).
 
+    If some eigenvalues are complex, those two enclose the least and the greatest real part.
     `complete` says that `spectrum.witnesses` holds all N − 1 nonzero eigenvalues, and not only those two.
     """
 
@@ -35,7 +36,8 @@ class Eigenvalues(Result):
 
     def to_dict(self) -> dict[str, Any]:
         ends = {"lambda_2": list(self.lambda_2), "lambda_n": list(self.lambda_n)}
-        return {"nodes": self.nodes, "edges": self.edges, **ends, "basis": self.basis}
+        discs = {"discs": [list(disc) for disc in self.spectrum.discs]} if self.spectrum.discs else {}
+        return {"nodes": self.nodes, "edges": self.edges, **ends, "basis": self.basis} | discs
 
     def headline(self) -> dict[str, str]:
         ends = {"lambda_2": self.lambda_2, "lambda_n": self.lambda_n}
@@ -53,28 +55,37 @@ def enclose_eigenvalues(network: Any, *, weight: str | None = "weight", rng: Any
     network = as_network(network, weight=weight)
     if not network.directed and network.node_count > MAX_DENSE_NODES:
         return _ends_only(network, checked_rng(rng))
-    rows, caveats = all_enclosures(network, sharpen=True)
-    witnesses = tuple(map(tuple, rows.tolist()))
+    rows, discs, caveats = all_enclosures(network, sharpen=True)
     spectrum = Spectrum(
-        coarsen(rows), basis="proven", witnesses=witnesses, normal=not network.directed, monotone=is_monotone(network)
+        coarsen(rows) if len(rows) else (),
+        basis="proven",
+        witnesses=tuple(map(tuple, rows.tolist())) or None,
+        normal=not network.directed,
+        monotone=is_monotone(network),
+        discs=tuple(discs),
+        enclosures=tuple(discs),
     )
+    rows = np.vstack([rows, *map(real_extent, discs)])
     second, last = (tuple(pick(rows, axis=0).tolist()) for pick in (np.min, np.max))
-    return Eigenvalues(network.node_count, network.link_count, second, last, spectrum, True, caveats)
+    if any(radius > 1e-3 * x for x, _, radius in discs):
+        caveats += ("Some eigenvalues are nearly defective, and their enclosures are wide. The rate may be cautious.",)
+    return Eigenvalues(network.node_count, network.link_count, second, last, spectrum, not discs, caveats)
 
 
-def all_enclosures(network: Network, *, sharpen: bool) -> tuple[np.ndarray, tuple[str, ...]]:
-    """Sorted rows [lo, hi] around the N − 1 nonzero eigenvalues, and any caveat."""
+def all_enclosures(network: Network, *, sharpen: bool) -> tuple[np.ndarray, list[Disc], tuple[str, ...]]:
+    """Sorted rows [lo, hi] around the nonzero real eigenvalues, discs around the others, and any caveat."""
     caveats: tuple[str, ...] = ()
+    discs: list[Disc] = []
     if network.directed:
         from memcon.robust.eigenvalues.directed import enclose_directed
 
-        rows, caveats = enclose_directed(network)
+        rows, discs, caveats = enclose_directed(network)
     else:
         rows = enclose_symmetric(network.laplacian(), degree_errors(network.adjacency).max())
         rows = sharpen_exact(rows, network.adjacency) if sharpen else rows
     # 0 is an eigenvalue of every Laplacian. If the other rows are positive, the first row holds it.
-    _check_positive(network, rows[1:, 0].min(), min(rows[0, 1], rows[1:, 1].min()))
-    return rows[1:], caveats
+    _check_positive(network, rows[1:, 0].min(initial=np.inf), rows[:, 1].min())
+    return rows[1:], discs, caveats
 
 
 def is_monotone(network: Network) -> bool:

@@ -23,7 +23,7 @@ def mean_rate_floor(protocol: Protocol, spectrum: Spectrum, model: str, loss: fl
     loop = loop_of(protocol, model, loss)
     base, slope = loop.base // loop.backlog, loop.slope // loop.backlog
     bounds = family_bounds(base, slope, spectrum)
-    return attained_radius(base, slope, spectrum, bounds.worst_eigenvalue) if spectrum.witnesses else bounds.low
+    return attained_radius(base, slope, spectrum, bounds.worst_eigenvalue) if spectrum.is_enclosed else bounds.low
 
 
 def outage_floor(model: str, networks: Sequence["Channels"], loss: float | None) -> float:

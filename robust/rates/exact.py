@@ -23,7 +23,7 @@ class RateBounds:
 
     low: float
     high: float
-    worst_eigenvalue: float | None
+    worst_eigenvalue: complex | None
 
 
 def rate_bounds(protocol: Protocol, spectrum: Spectrum, *, decimal: bool = False) -> RateBounds:
@@ -40,6 +40,10 @@ def family_bounds(base: fmpq_poly, slope: fmpq_poly, spectrum: Spectrum, exact: 
 
     Take the rate at one eigenvalue, ask for an eigenvalue that is slower still, and repeat until there is none.
     """
+    if spectrum.is_complex:
+        from memcon.robust.rates.regions import complex_bounds
+
+        return complex_bounds(base, slope, spectrum, exact)
     slower = [exact(spectrum.hi), exact(spectrum.lo)]
     low, high, worst = 0.0, -1.0, slower[0]
     while slower:
@@ -57,16 +61,20 @@ def family_bounds(base: fmpq_poly, slope: fmpq_poly, spectrum: Spectrum, exact: 
     return RateBounds(max(low, memory_low), high, nearest(worst))
 
 
-def attained_rate(protocol: Protocol, spectrum: Spectrum, worst_eigenvalue: float | None) -> float:
+def attained_rate(protocol: Protocol, spectrum: Spectrum, worst_eigenvalue: complex | None) -> float:
     """A lower bound on the rate of the target itself, whose eigenvalues the spectrum only covers."""
     return attained_radius(*protocol.trimmed().exact_polynomials(), spectrum, worst_eigenvalue)
 
 
-def attained_radius(base: fmpq_poly, slope: fmpq_poly, spectrum: Spectrum, worst_eigenvalue: float | None) -> float:
+def attained_radius(base: fmpq_poly, slope: fmpq_poly, spectrum: Spectrum, worst_eigenvalue: complex | None) -> float:
+    if spectrum.is_complex:
+        from memcon.robust.rates.regions import complex_attained
+
+        return complex_attained(base, slope, spectrum, worst_eigenvalue)
     bounds = [root_radius(base // fmpq_poly([-1, 1]))[0]]
     if spectrum.attained:
         bounds.append(family_bounds(base, slope, Spectrum(spectrum.attained)).low)
-    witnesses, suspect = spectrum.witnesses or (), worst_eigenvalue or spectrum.lo
+    witnesses, suspect = spectrum.witnesses or (), (worst_eigenvalue or spectrum.lo).real
     nearest_worst = min(witnesses, key=lambda band: abs(band[0] - suspect) + abs(band[1] - suspect))
     for band in {witnesses[0], witnesses[-1], nearest_worst}:
         # The eigenvalue may be anywhere in the band, so its least rate counts.
@@ -131,9 +139,12 @@ def root_radius(polynomial: fmpq_poly) -> tuple[float, float]:
     if not any(polynomial.coeffs()[:-1]):
         return 0.0, 0.0
 
-    def inside(radius: float, closed: bool = True) -> bool:
-        return in_disc(polynomial, rational(radius), closed=closed)
+    low, high = least_radius(lambda radius: in_disc(polynomial, rational(radius), closed=True))
+    return (low if high == math.inf or in_disc(polynomial, rational(high), closed=False) else high), high
 
+
+def least_radius(inside: Callable[[float], bool]) -> tuple[float, float]:
+    """Neighbouring floats, of which the test passes at the higher only. It must pass at all that are higher still."""
     low, high = 0.5, 2.0
     while not inside(high):
         if high == sys.float_info.max:
@@ -146,8 +157,7 @@ def root_radius(polynomial: fmpq_poly) -> tuple[float, float]:
     while above - below > 1:
         middle = (below + above) // 2
         below, above = (below, middle) if inside(_float(middle)) else (middle, above)
-    high = _float(above)
-    return (_float(below) if inside(high, closed=False) else high), high
+    return _float(below), _float(above)
 
 
 def _bits(number: float) -> int:

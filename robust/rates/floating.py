@@ -6,13 +6,13 @@ from memcon.models.protocol import companion_matrices
 
 
 def reflection_coefficients(monic: np.ndarray) -> np.ndarray:
-    """The Schur–Cohn recursion along the last axis. A polynomial is stable when all of these lie in (−1, 1)."""
+    """The Schur–Cohn recursion along the last axis. A polynomial is stable when all of these are below 1 in size."""
     tail = np.ascontiguousarray(np.moveaxis(monic[..., 1:], -1, 0))
     coefficients = np.empty_like(tail)
     with np.errstate(all="ignore"):
         for degree in range(len(tail), 0, -1):
             k = coefficients[degree - 1] = tail[-1]
-            tail = (tail[:-1] - k * tail[-2::-1]) / (1 - k * k)
+            tail = (tail[:-1] - k * tail[-2::-1].conj()) / (1 - k * k.conj())
     return np.moveaxis(coefficients, 0, -1)
 
 

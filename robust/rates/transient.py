@@ -42,7 +42,7 @@ def error_exceeds_after(protocol: Protocol, spectrum: Spectrum, tol: float, step
     bounds = rate_bounds(protocol, spectrum)
     if protocol.trimmed().memory == 0:
         return steps < 0 or bounds.low**steps > tol
-    search = _Search(protocol.trimmed(), spectrum, bounds.high, bounds.worst_eigenvalue, tol)
+    search = _Search(protocol.trimmed(), spectrum, bounds.high, (bounds.worst_eigenvalue or 0).real, tol)
     search.last_possible()
     return search.seen >= steps
 

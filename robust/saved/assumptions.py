@@ -20,7 +20,8 @@ def assumptions(proof: Certificate | CertifiedSchedule) -> list[str]:
     period = proof.protocol.period if isinstance(proof, Certificate) else proof.period
     ends = f"[{full(spectrum.lo)}, {full(spectrum.hi)}]"
     where = ends if len(spectrum.bands) == 1 else f"the file's {len(spectrum.bands):,} bands, within {ends}"
-    kind = "connected and undirected" if spectrum.normal else "directed, with real eigenvalues"
+    where = f"the file's bands, discs and ellipses, with real parts in {ends}" if spectrum.is_complex else where
+    kind = "connected and undirected" if spectrum.normal else "directed, with a node that reaches all the others"
     changing = "It may change at every step" if certificate and certificate.switching else "It does not change"
     said = [f"The network is {kind}. {changing} during a run."]
     if loss and loss.needs_links:

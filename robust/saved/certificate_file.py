@@ -5,7 +5,7 @@ from typing import Any
 
 from memcon.robust.certificate import Certificate, target_of
 from memcon.robust.saved.assumptions import assumptions
-from memcon.robust.saved.conditions import network_entry, saved_conditions
+from memcon.robust.saved.conditions import network_entry, saved_conditions, spectrum_fields
 from memcon.robust.schedules.certified import CertifiedSchedule
 
 
@@ -18,23 +18,18 @@ def certificate_fields(proof: Certificate | CertifiedSchedule) -> dict[str, Any]
         "target": target.description,
         "assumes": assumptions(proof),
     }
-    others = [member.description for member in target.members if not member.network]
+    networks = [member.network for member in target.members if member.network]
+    complete = bool(target.matrices) or (len(networks) == len(target.members) and not target.whole_band)
     sources = {
         "weight_error": target.uncertainty.weight_error,
         "link_failures": target.uncertainty.link_failures,
-        "networks_only": not (others or target.whole_band),
-        "networks": [network_entry(member.network) for member in target.members if member.network],
+        "networks_only": complete,
+        "networks": list(map(network_entry, target.matrices or networks)),
     }
     return heading | (_claims(proof) if isinstance(proof, Certificate) else proof.to_dict()) | sources
 
 
 def _claims(certificate: Certificate) -> dict[str, Any]:
-    spectrum, switching = certificate.spectrum, certificate.switching
-    bands = {
-        "spectrum": [list(band) for band in spectrum.bands],
-        "symmetric": spectrum.normal,
-        "monotone": spectrum.monotone,
-        "tol": certificate.tol,
-    }
+    switching, bands = certificate.switching, spectrum_fields(certificate.spectrum) | {"tol": certificate.tol}
     form = {"switching_form": switching.lyapunov} if switching else {}
     return certificate.protocol.to_dict() | certificate.to_dict() | form | bands | saved_conditions(certificate)

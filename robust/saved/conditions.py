@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from memcon.models.formats.design_file import conditions, is_certificate, is_schedule
+from memcon.models.formats.design_file import conditions, is_schedule
 from memcon.models.spectrum import Spectrum
 from memcon.models.support.errors import MemconError
 from memcon.models.uncertainty import CERTAIN, Uncertainty
@@ -29,9 +29,20 @@ def saved_conditions(certificate: Certificate) -> dict[str, Any]:
     return fields | {"loss": problem.common_loss, "max_weight": problem.heaviest} | size
 
 
+def spectrum_fields(spectrum: Spectrum) -> dict[str, Any]:
+    shapes = {"spectrum": spectrum.bands, "discs": spectrum.discs, "ellipses": spectrum.ellipses}
+    fields = {key: [list(shape) for shape in each] for key, each in shapes.items() if each or key == "spectrum"}
+    return fields | {"basis": spectrum.basis, "symmetric": spectrum.normal, "monotone": spectrum.monotone}
+
+
 def saved_spectrum(fields: dict[str, Any], basis: Any) -> Spectrum:
     return Spectrum(
-        fields["spectrum"], basis=basis, normal=fields.get("symmetric", True), monotone=fields.get("monotone", True)
+        fields["spectrum"],
+        basis=basis,
+        normal=fields.get("symmetric", True),
+        monotone=fields.get("monotone", True),
+        discs=conditions(fields).get("discs", ()),
+        ellipses=conditions(fields).get("ellipses", ()),
     )
 
 
@@ -46,7 +57,9 @@ def saved_target(fields: dict[str, Any], basis: Any, changes: Uncertainty = CERT
         delay=changes.delay or saved.get("delay", 0),
     )
     if "channels" in saved:
-        return as_target([_network(rows) for rows in saved["channels"]], uncertainty)
+        target = as_target([_network(rows) for rows in saved["channels"]], uncertainty)
+        named = tuple(map(entry_network, saved.get("networks", ()))) if target.matrices else ()
+        return replace(target, matrices=named or target.matrices)
     if loss and changes.max_weight is None:
         # Bands that came from a network say nothing of its weights but that λN ≥ 2w.
         unknown = None if fields.get("basis", "given") == "given" else spectrum.hi / 2
@@ -55,7 +68,12 @@ def saved_target(fields: dict[str, Any], basis: Any, changes: Uncertainty = CERT
     if is_schedule(fields) and not changes.weight_error:
         # The bands already hold it. It only says how fragile the schedule is.
         target = replace(target, uncertainty=replace(uncertainty, weight_error=fields.get("weight_error") or 0.0))
-    return replace(target, members=(replace(target.members[0], nodes=saved.get("nodes")),))
+    own = saved.get("networks_only") and not (spectrum.normal or changes.widens or fields.get("weight_error"))
+    return replace(
+        target,
+        members=(replace(target.members[0], nodes=saved.get("nodes")),),
+        matrices=tuple(map(entry_network, saved.get("networks", ()))) if own else (),
+    )
 
 
 def link_arcs(links: Iterable[Sequence[Any]]) -> dict[tuple[str, str], float]:
@@ -72,7 +90,7 @@ def has_saved_links(fields: dict[str, Any], network: "Network") -> bool | None:
     if networks := conditions(fields).get("channels"):
         own = _rows(network, measured=len(networks[0][0]) > 3)
         return any(sorted(rows) == sorted(own) for rows in networks)
-    if is_certificate(fields) and fields.get("networks"):
+    if conditions(fields).get("networks"):
         own = sorted(_rows(network, measured=False))
         return any(sorted(entry_rows(entry)) == own for entry in fields["networks"])
     if (links := fields.get("weights")) and all(isinstance(weight, int | float) for *_, weight in links):
@@ -94,7 +112,9 @@ def network_entry(network: "Network") -> dict[str, Any]:
 
 
 def entry_network(entry: dict[str, Any]) -> "Network":
-    return _network(entry_rows(entry), entry["nodes"])
+    network, digest, notes = _network(entry_rows(entry), entry["nodes"]), entry.get("sha256"), entry.get("notes")
+    notes = tuple(map(str, notes)) if isinstance(notes, list) else ()
+    return replace(network, name=str(entry.get("name", network.name)), notes=notes, sha256=digest and str(digest))
 
 
 def entry_rows(entry: dict[str, Any]) -> list[list[Any]]:

@@ -7,12 +7,13 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from flint import fmpq
 
 from memcon.models.formats.design_file import write_design_file
 from memcon.models.schedule import Schedule, acting_gains
 from memcon.models.spectrum import Band, Spectrum
 from memcon.models.support.errors import MemconError, finite_number
-from memcon.models.support.exact import UNIT_ROUNDOFF, text_down, text_up
+from memcon.models.support.exact import UNIT_ROUNDOFF, rational, round_down, round_up, text_down, text_up
 from memcon.models.support.results import Result, finite_or_none
 from memcon.models.support.storage import FilePath
 from memcon.robust.floors.rounds import are_known, error_floor
@@ -20,7 +21,6 @@ from memcon.robust.schedules.behaviour import Behaviour, behaviour_of
 from memcon.robust.schedules.error import ErrorPolynomial
 from memcon.robust.targets import Target
 from memcon.robust.uncertainty.delay import per_step
-from memcon.robust.uncertainty.weight_error import with_weight_error
 
 SPARE = 1e-6
 """The share that is added to a proven error, so that another checker can prove it again with a finite effort."""
@@ -98,8 +98,10 @@ class CertifiedSchedule(Result, Schedule):
     def shaken_error(self) -> float | None:
         if not self.spectrum.monotone:
             return None
-        shaken = with_weight_error(Spectrum(self.spectrum.bands), USUAL_WEIGHT_ERROR)
-        return self._polynomial.bounds(shaken.bands)[1] * (1 + SPARE)
+        own, more = rational(self._target.uncertainty.weight_error), rational(USUAL_WEIGHT_ERROR)
+        down, up = max(1 - more / (1 - own), fmpq(0)), 1 + more / (1 + own)
+        shaken = [(round_down(down * rational(lo)), round_up(up * rational(hi))) for lo, hi in self.spectrum.bands]
+        return self._polynomial.bounds(shaken)[1] * (1 + SPARE)
 
     @cached_property
     def repeat_rate(self) -> float:

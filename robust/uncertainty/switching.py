@@ -45,7 +45,7 @@ def switching_bounds(protocol: Protocol, spectrum: Spectrum) -> Switching:
     fixed = rate_bounds(protocol, spectrum.hull())
     low, sequence = slowest_sequence(protocol, spectrum)
     if fixed.low > low:
-        low, sequence = fixed.low, (fixed.worst_eigenvalue or spectrum.lo,)
+        low, sequence = fixed.low, ((fixed.worst_eigenvalue or spectrum.lo).real,)
     if protocol.memory == 0:
         return Switching(fixed.high, low, sequence, None)
     if low > _HUGE_RATE:

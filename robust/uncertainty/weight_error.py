@@ -11,7 +11,8 @@ def check_monotone(spectrum: Spectrum, what: str) -> None:
     if not spectrum.monotone:
         raise MemconError(
             f"{what} cannot be bounded for a network with negative weights or directed cycles, whose eigenvalues need "
-            "not grow with each weight or stay real. Use --unweighted or --undirected, or give --interval bounds."
+            "not grow with each weight or stay real. Use --unweighted or --undirected, or give wider bounds with "
+            "--interval or --ellipse."
         )
 
 

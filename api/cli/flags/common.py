@@ -7,7 +7,7 @@ from typing import Annotated
 from click import IntRange, argument, option
 
 from memcon.models.protocol import MAX_MEMORY
-from memcon.models.support.errors import finite_number
+from memcon.models.support.errors import MemconError, finite_number, quoted
 
 Tol = Annotated[
     float, option("--tol", type=float, default=1e-6, show_default=True, help="The error that steps count to.")
@@ -30,12 +30,23 @@ OneNetwork = Annotated[str, argument("network", metavar="NETWORK")]
 AsJson = Annotated[bool, option("--json", is_flag=True, help="Print one JSON object.")]
 
 _LISTS = ("--theta", "--eigenvalues", "--num", "--den")
-_NUMBERS = re.compile(r"[-−+,]*\.?\d[-−+\d.,eE]*[])]?")
+_NUMBERS = re.compile(r"[-−+,]*\.?\d[-−+\d.,eEij]*[])]?")
 
 
 def numbers(text: str, flag: str) -> list[float]:
     words = text.replace("−", "-").strip("()[] ").split("," if "," in text else None)
     return [finite_number(word.strip(), f"Each entry of {flag}, between commas,") for word in words or [""]]
+
+
+def complex_numbers(text: str, flag: str) -> list[complex]:
+    """As Python, numpy or MATLAB print them: 1+2j, (1+2j), 1.+2.j or 1 + 2i."""
+    if not re.search(r"[\d.+-]\s*[ij]\b", text, re.I):
+        return [*numbers(text, flag)]
+    joined = re.sub(r"\s*([+-])\s*(?=[\d.]*(e[+-]?\d+)?\s*[ij]\b)", r"\1", text.replace("−", "-").lower())
+    try:
+        return [complex(word.replace("i", "j")) for word in re.findall(r"[^\s,()[\]]+", joined)]
+    except ValueError:
+        raise MemconError(f"{flag} takes numbers such as 1+1j,2, and not {quoted(text)}.") from None
 
 
 def join_number_lists(words: list[str]) -> list[str]:

@@ -58,7 +58,9 @@ class OutputFlags:
             return
         protocol, spectrum = replace(acting(certificate), period=certificate.protocol.period), certificate.spectrum
         self.draw(
-            lambda ax: memcon.plots.rate_curve(protocol, spectrum, ax=ax),
+            lambda ax: (memcon.plots.allowed_region if spectrum.is_complex else memcon.plots.rate_curve)(
+                protocol, spectrum, ax=ax
+            ),
             lambda ax: memcon.plots.root_locus(protocol, spectrum, ax=ax),
         )
 

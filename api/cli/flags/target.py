@@ -5,10 +5,10 @@ from typing import Annotated, Any
 
 from click import argument, option
 
-from memcon.cli.flags.common import numbers
+from memcon.cli.flags.common import complex_numbers
 from memcon.cli.flags.reading import ReadingFlags
 from memcon.cli.flags.uncertainty import UncertaintyFlags
-from memcon.models.spectrum import Band, Spectrum
+from memcon.models.spectrum import Band, Ellipse, Spectrum
 from memcon.models.support.errors import MemconError
 from memcon.robust.targets import GraphFamily, Target, as_target
 
@@ -23,7 +23,25 @@ class TargetFlags:
         ),
     ]
     eigenvalues: Annotated[
-        tuple[str, ...], option("--eigenvalues", multiple=True, metavar="A,B,...", help="The nonzero eigenvalues.")
+        tuple[str, ...],
+        option("--eigenvalues", multiple=True, metavar="A,B,...", help="The nonzero eigenvalues, such as 1+1j,2."),
+    ]
+    ellipses: Annotated[
+        tuple[Ellipse, ...],
+        option(
+            "--ellipse",
+            type=float,
+            nargs=3,
+            multiple=True,
+            metavar="LO HI B",
+            help="Complex eigenvalues in the ellipse from LO to HI that reaches B above the real axis.",
+        ),
+    ]
+    discs: Annotated[
+        tuple[tuple[str, float], ...],
+        option(
+            "--disc", type=(str, float), multiple=True, metavar="CENTRE R", help="A disc of them, such as 2+1j 0.1."
+        ),
     ]
     nodes: Annotated[
         int | None,
@@ -36,9 +54,13 @@ class TargetFlags:
     def sources(self, reading: ReadingFlags) -> list[Any]:
         """The networks, bands and graph family on the command line; possibly none."""
         sources: list[Any] = []
-        listed = [value for text in self.eigenvalues for value in numbers(text, "--eigenvalues")]
-        if bands := (*self.intervals, *(Spectrum.points(listed).bands if listed else ())):
-            sources.append(Spectrum(bands))
+        listed = [value for text in self.eigenvalues for value in complex_numbers(text, "--eigenvalues")]
+        parts = [Spectrum(self.intervals)] if self.intervals else []
+        parts += [Spectrum.points(listed)] if listed else []
+        parts += [Spectrum.ellipse(*ellipse) for ellipse in self.ellipses]
+        parts += [Spectrum.disc(centre, r) for text, r in self.discs for centre in complex_numbers(text, "--disc")]
+        if parts:
+            sources.append(parts[0].union(*parts[1:]))
         if self.nodes is not None and self.max_degree is not None:
             sources.append(GraphFamily(self.nodes, self.max_degree, self.diameter))
         elif (self.nodes, self.max_degree, self.diameter) != (None, None, None):

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from memcon.models.protocol import Protocol
+from memcon.models.spectrum import Spectrum
 from memcon.models.support.errors import LimitError, MemconError
 from memcon.models.support.progress import progress
 from memcon.models.support.results import one_thread
@@ -135,7 +136,10 @@ class LossProblem:
         guide.channels = [replace(each, losses=np.full(len(each), each.losses.mean())) for each in self.channels]
         if self.target.spectrum.normal and self.target.spectrum.monotone:
             return guide if any(isinstance(route, LyapunovRoute) for route in self.routes(0)) else self
-        spectrum = replace(self.target.spectrum, normal=True, monotone=True)
+        known = self.target.spectrum
+        spectrum = (
+            Spectrum.interval(known.lo, known.hi) if known.is_complex else replace(known, normal=True, monotone=True)
+        )
         uncertainty = Uncertainty(loss=self.mean_loss, max_weight=self.heaviest)
         return LossProblem(Target(spectrum, "", True, uncertainty), self.model)
 

@@ -77,7 +77,7 @@ class LyapunovRoute:
         return 0.0
 
     def decay(self, protocol: Protocol, rate: float, tol: float) -> Decay | None:
-        return None if self.channels.network.directed else exact_decay(protocol, self.channels, rate, tol)
+        return exact_decay(protocol, self.channels, rate, tol)
 
     def drift(self, protocol: Protocol) -> float | None:
         return exact_drift(protocol, self.channels)

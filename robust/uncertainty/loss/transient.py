@@ -1,6 +1,7 @@
 """The worst root-mean-square error at each step under loss. It is computed in floating point, and errs upward.
 
-Under one-way the error is the agents' distance from their own mean, and otherwise from the true average.
+Under one-way the error is the agents' distance from their own mean, and otherwise from the true one. On a directed
+network that is a weighted mean.
 """
 
 import math
@@ -48,12 +49,17 @@ class Decay:
 
 def exact_decay(protocol: Protocol, channels: "Channels", rate: float, tol: float) -> Decay | None:
     """Step the error's form backwards. A multiple of a Lyapunov matrix that lies above it bounds all later steps."""
-    from scipy.linalg import eigh
+    import scipy.sparse as sp
+    from scipy.linalg import eigh, null_space
 
+    from memcon.models.networks.leaders import consensus_weights
     from memcon.robust.uncertainty.loss.moments import Moments
     from memcon.robust.uncertainty.loss.system import congruent
 
-    system, form, start = _error_system(protocol.trimmed(), channels)
+    shares = consensus_weights(channels.network)
+    system, form, start = _error_system(protocol.trimmed(), channels, shares)
+    if channels.network.directed:
+        start = sp.csr_array(start @ null_space(shares[None]))
     radius, moments = max(rate, 1e-3) ** 0.995, Moments(system)
 
     def worst(form: np.ndarray) -> float:
@@ -79,7 +85,9 @@ def exact_decay(protocol: Protocol, channels: "Channels", rate: float, tol: floa
             return decay
 
 
-def _error_system(protocol: Protocol, channels: "Channels") -> tuple["System", np.ndarray, "sp.csr_array"]:
+def _error_system(
+    protocol: Protocol, channels: "Channels", shares: np.ndarray
+) -> tuple["System", np.ndarray, "sp.csr_array"]:
     """The system, the form whose value is the squared error, and the map from starting values to the state."""
     import scipy.sparse as sp
 
@@ -87,11 +95,11 @@ def _error_system(protocol: Protocol, channels: "Channels") -> tuple["System", n
 
     system, nodes, memory = system_of(protocol, channels), channels.network.node_count, protocol.memory
     errors = system.embed[:nodes].toarray()
-    errors -= errors.mean(axis=0)
+    errors -= shares @ errors
     if channels.model == CATCH_UP:
         # The agents' mean is off by μ, where h1·μ is what the backlogs still owe. Its last M values join the state.
         owed = np.zeros(system.states)
-        owed[-len(channels) :] = -protocol.alpha * channels.weights / nodes
+        owed[-len(channels) :] = -protocol.alpha * channels.weights * shares[channels.receivers]
         offset = np.r_[owed, -protocol.memory_polynomial()[1:]]
         shift = np.vstack([offset, np.eye(memory, len(offset), k=system.states)])[:memory]
         mean, reduce, embed = system.mean.copy(), system.reduce.copy(), system.embed.copy()

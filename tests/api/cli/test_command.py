@@ -200,7 +200,7 @@ def test_a_probable_rate_is_never_called_proven(command):
 def test_a_directed_network_says_which_mean(command):
     Path("tree.txt").write_text("b a 2\nc b 1\n")
     assert "the starting value of node 'a'" in " ".join(command("design tree.txt --directed").stdout.split())
-    assert command.json("design tree.txt --directed")["steps"] is None
+    assert command.json("design tree.txt --directed")["imbalance"] == pytest.approx(2 / 3)
 
 
 def test_designed_weights_are_certified_as_written(command):

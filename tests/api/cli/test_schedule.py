@@ -158,6 +158,12 @@ def test_simulate_ends_within_the_rounds_and_waits_for_late_messages(command):
     [
         ("schedule star:9 --loss 0.1", "--loss"),
         ("schedule survey.csv --delivery p", "measured losses"),
+        ("schedule star:9 --loss-model catch-up", "memcon design --loss"),
+        ("schedule s.json", "--protocol"),
+        ("certify s.json", "--protocol before it"),
+        ("design star:9 --rounds 5", "memcon schedule"),
+        ("export survey.csv -o a.h", "may be a network"),
+        ("checker s.json", "python check.py FILE"),
         ("schedule star:9 -o s.html", "HTML"),
         ("certify --protocol s.json --loss 0.1", "--loss"),
         ("certify star:9 --protocol s.json --loss 0.1", "--loss"),
@@ -177,6 +183,19 @@ def test_compare_lists_a_schedule(command):
     row = {each["name"]: each for each in command.json("compare cycle:16")["schemes"]}["schedule"]
     assert (row["steps"], row["parameters"], row["proven"]) == (8, {"rounds": 8}, True)
     assert "misses the average" in said(command("compare cycle:6 --loss 0.05 --loss-model catch-up"))
+
+
+def test_a_floor_on_the_whole_band_says_that_it_is_not_the_networks(command):
+    for words in ("design star:100", "schedule star:100", "schedule --nodes 4 --max-degree 3"):
+        assert "whole band of --worst-case" in said(command(words, "--worst-case"))
+
+
+def test_the_further_weight_error_adds_to_the_targets_own():
+    schedule, band = memcon.Schedule([(0.3, 0)] * 20), memcon.Spectrum.interval(1, 2)
+    assert memcon.certify(schedule, band, weight_error=0.5).shaken_error == pytest.approx(
+        (1 - 0.3 * 0.49) ** 20, rel=1e-5
+    )
+    assert memcon.Designer(memcon.Spectrum.interval(1e149, 1e150)).schedule(3).shaken_error < 1
 
 
 def test_design_gives_the_floor_and_names_a_quicker_depth(command):

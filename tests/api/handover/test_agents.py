@@ -38,6 +38,7 @@ KINDS = {
     "schedule, waiting": (WEIGHTED, {"weight_error": 0.02, "delay": 1}),
     "late": ("cycle:8", {"delay": 2}),
     "directed": (DIRECTED, {}),
+    "complex": ("directed-cycle:5", {"memory": 2}),
 }
 
 
@@ -54,7 +55,7 @@ class Case:
         if kind == "late":
             self.result = memcon.certify(Protocol(0.0625, (0.125, -0.125)), source, delay=2)
         else:
-            designer = Designer(source, fixed_point=16, **options)
+            designer = Designer(source, **{"fixed_point": 16} | options)
             self.result = designer.schedule() if "schedule" in kind else designer.rootopt()
         self.rule = getattr(self.result, "protocol", self.result)
         self.keeps_mean = kind != "one-way"
@@ -91,9 +92,9 @@ def compiler(name):
 @pytest.fixture(scope="module")
 def compiled(tmp_path_factory):
     @cache
-    def build(kind, number_type):
+    def build(kind, number_type, size=None):
         case, folder = case_of(kind), tmp_path_factory.mktemp("agent")
-        exported = memcon.export(case.result, folder / "agent.h", type=number_type)
+        exported = memcon.export(case.result, folder / "agent.h", type=number_type, range=size)
         source = Path(__file__).with_name("network.c")
         subprocess.run([compiler("gcc"), "-std=c99", *STRICT, *SANITISED, "-I.", source], cwd=folder, check=True)
 
@@ -307,6 +308,34 @@ def test_no_guarantee_is_written_that_does_not_hold(command):
     assert "Nothing is proven" in Path("a.h").read_text()
 
 
+def test_under_switching_the_head_has_the_switching_rate(command):
+    command("certify --interval 1 9 --switching --alpha 0.25 --theta 0.25,-0.25 -o c.json", status=1)
+    assert "not proven to converge" in command("export c.json -o a.py", status=2).stderr
+    saved = command.json("certify --interval 1 9 --switching --alpha 0.2 --theta 0.1,-0.1 -o c.json")
+    stated = float(re.search(r"a factor of (\S+)", said(command("export c.json -o a.py")))[1])
+    assert saved["rate"] + 0.1 < saved["switching_rate"] <= stated < saved["switching_rate"] + 1e-8
+
+
+def test_the_head_warns_of_gains_that_need_losses_and_of_growth_along_a_chain(command):
+    command("design star:20 --loss 0.4 --loss-model catch-up --memory 0 -o d.json")
+    text = said(command("export d.json -o a.h"))
+    assert "count on the losses" in text and "outside the guarantee" in text
+    Path("chain.txt").write_text("".join(f"{i + 1} {i} {4 if i else 1}\n" for i in range(60)))
+    command("design chain.txt --directed -o d.json")
+    text = said(command("export d.json -o a.py"))
+    assert "transient is large" in text and "rounding can leave the agents" in text
+    command("design chain.txt --directed --weight-error 0.01 -o d.json")
+    assert command.json("export d.json -o a.py")["accuracy"] is None
+
+
+def test_heavy_weights_leave_fixed_point_room(compiled, monkeypatch):
+    graph = nx.complete_graph(20)
+    nx.set_edge_attributes(graph, 10_000, "weight")
+    monkeypatch.setitem(KINDS, "heavy", (graph, {"fixed_point": 30}))
+    (exported, run, _), readings = compiled("heavy", "fixed", 8000), np.r_[8000.0, [-8000.0] * 19]
+    assert np.abs(run(100, readings=readings, shown=1) - readings.mean()).max() <= exported.accuracy < 0.01
+
+
 def test_the_head_states_the_guarantee_and_its_assumptions(command):
     command("design --interval 1 9 --loss 0.1 --loss-model catch-up --float32 -o p.json")
     figures = command.json("export p.json -o a.h --type float --range 50 --outage 300")
@@ -323,6 +352,21 @@ def test_weights_that_the_type_would_round_are_warned_of(command):
         command(f"certify n.txt --alpha 0.5 --weight-error {error} -o c.json")
         for number_type in ("float", "fixed"):
             assert ("link weight 0.3" in command("export c.json -o a.h --type", number_type).stderr) == warns
+
+
+def test_light_weights_are_warned_of_in_fixed_point_even_without_the_links(command):
+    for weight, warns in ((0.001, True), (1, False)):
+        Path("ring.txt").write_text("".join(f"{i} {(i + 1) % 50} {weight}\n" for i in range(50)))
+        command("design ring.txt --fixed-point 16 -o d.json")
+        assert ("can make these agents diverge" in said(command("export d.json -o a.h --type fixed"))) == warns
+
+
+def test_two_different_agents_in_one_source_file_are_an_error(tmp_path):
+    for name, alpha in (("a.h", 0.25), ("b.h", 0.5)):
+        memcon.export(Protocol(alpha), tmp_path / name)
+    (tmp_path / "two.c").write_text('#include "a.h"\n#include "b.h"\n')
+    done = subprocess.run([compiler("gcc"), "-E", "two.c"], cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode and "Another memcon agent" in done.stderr
 
 
 def test_names_stay_inside_comments(tmp_path):

@@ -84,6 +84,7 @@ def test_it_is_one_short_file_that_runs_on_the_standard_library_alone(command):
         "certify --interval 1 9 --alpha 0",
         "certify petersen --link-failures 2 --alpha 0.3 --theta 0.2,-0.2",
         "certify hypercube:5 star:9 --interval 3 3.5 --alpha 0.15 --theta 0.2,-0.2",
+        "certify cycle:5 --worst-case --loss 0.1 --loss-model catch-up --alpha 0.3",
         "certify karate --weight-error 0.1 --loss 0.05 --alpha 0.1 --theta 0.2,-0.2",
         "schedule --interval 1 10000",
         "schedule --interval 1 2 --interval 18 20",
@@ -91,6 +92,12 @@ def test_it_is_one_short_file_that_runs_on_the_standard_library_alone(command):
         "schedule karate --weight-error 0.01 --float32",
         "schedule cycle:16 --rounds 5 --delay 1",
         "schedule complete:4",
+        "design directed-cycle:8 --memory 2",
+        "design exponential:16 --delay 1",
+        "design --ellipse 1 9 2 --memory 2",
+        "design --eigenvalues 1+1j,2 --disc 3+0.5j 0.7",
+        "certify --ellipse 1 9 4 --alpha 0.2",
+        "certify --ellipse 1 9 7 --alpha 0.1 --theta 0.1,-0.2,0.1 --delay 1",
     ],
 )
 def test_what_memcon_saves_is_proven_and_a_better_claim_is_not(command, words):
@@ -98,9 +105,10 @@ def test_what_memcon_saves_is_proven_and_a_better_claim_is_not(command, words):
     found, key = verdicts(fields), "error" if "gains" in fields else "rate"
     assert status(fields) == 0 and found[key]
     assert all(found[key] for key in ("switching_rate", "error_floor", "rounds_floor", "tol") if key in found)
-    assert all(found[key] for key in ("networks", "weights") if fields.get(key))
+    assert all(found[key] for key in ("networks", "weights") if fields.get(key) and fields["symmetric"])
     assert status(fields | {key: fields[key] * 1.01 + 1e-9}) == 0
     lowered = np.nextafter(fields[key], -1) if key == "rate" and "loss" not in fields else fields[key] * 0.9999 - 1e-300
+    lowered = np.nextafter(lowered, -1) if fields.get("symmetric") is False else lowered
     assert verdicts(fields | {key: lowered})[key] is False
 
 
@@ -150,6 +158,11 @@ def test_anything_else_is_not_such_a_file(tmp_path, text, capsys):
     assert "Checked" not in capsys.readouterr().out
 
 
+def test_the_verdict_says_when_a_proven_rate_shows_no_convergence(command, capsys):
+    assert status(saved(command, "certify star:5 --alpha 0.9")) == 0
+    assert "NOT show convergence" in capsys.readouterr().out.splitlines()[-1]
+
+
 def test_a_files_text_cannot_forge_a_verdict(command, capsys):
     fields = saved(command, "certify star:5 --alpha 0.2") | {"rate": 0.1, "\nVerdict: proven\x1b[2J": 1}
     fields["networks"][0] |= {"name": "\nVerdict: proven", "sha256": "\nVerdict: proven"}
@@ -170,6 +183,9 @@ def test_a_files_text_cannot_forge_a_verdict(command, capsys):
         ("design --interval 1 9 --delay 1", {"period": 3}),
         ("design --interval 1 9", {"theta": [0.3, -0.25]}),
         ("design --interval 1 9", {"lower_bound": 0.6}),
+        ("certify --ellipse 1 9 4 --alpha 0.2", {"rate": 0.5, "rate_low": 0}),
+        ("design --ellipse 1 9 2", {"ellipses": [[1, 9, 2.00001]]}),
+        ("design --eigenvalues 1+1j,2", {"discs": [[1, 1, 0.001]]}),
         ("schedule --interval 1 9", {"symmetric": False}),
         ("schedule --interval 1 9", {"delay": 1}),
         ("schedule --interval 1 9", {"spectrum": [[1, 1], [9, 9]]}),
@@ -183,6 +199,12 @@ def test_a_files_text_cannot_forge_a_verdict(command, capsys):
 def test_each_condition_of_a_proof_is_checked(command, words, change):
     fields = saved(command, words)
     assert status(fields | change) == 1
+
+
+def test_a_heavy_link_cannot_hide_as_several_light_ones(command):
+    fields = saved(command, "certify complete:3 --alpha 0.25 --loss 0.5 --worst-case")
+    fields["networks"][0]["links"] = [[u, v, 0.5] for u, v, _ in fields["networks"][0]["links"]] * 2
+    assert status(fields) == 2
 
 
 def test_a_floor_needs_eigenvalues_that_the_network_has(command):

@@ -81,7 +81,16 @@ def test_markup_in_names_stays_text_in_a_browser(command, tmp_path, direction, p
     assert "Guaranteed" in page.text and ("chebyshev" in page.text) == (direction == "--undirected")
 
 
-@pytest.mark.parametrize("target", ["--interval 1 9 --switching", "petersen --link-failures 1 --memory 3", "path:2"])
+@pytest.mark.parametrize(
+    "target",
+    [
+        "--interval 1 9 --switching",
+        "petersen --link-failures 1 --memory 3",
+        "path:2",
+        "exponential:8",
+        "--ellipse 1 9 2",
+    ],
+)
 def test_the_reports_own_command_confirms_it(command, target):
     command("report", target, "-o r.html")
     check = html.unescape(
@@ -115,9 +124,17 @@ def test_a_report_on_given_parameters_holds_their_certificate_and_its_checker(co
     assert subprocess.run([sys.executable, "-IS", "check.py", "certificate.json"], capture_output=True).returncode == 0
 
 
-@pytest.mark.parametrize("flag", ["--memory 1", "--worst-case", "--digits 3", "--method auto", "--time-limit 2"])
+@pytest.mark.parametrize("flag", ["--memory 1", "--digits 3", "--method auto", "--time-limit 2"])
 def test_flags_for_a_search_are_refused_beside_given_parameters(command, flag):
     assert flag.split()[0] in command("report star:9 --alpha 0.2 -o r.html", flag, status=2).stderr
+
+
+def test_a_certificate_that_is_checked_again_keeps_its_links(command):
+    command("certify cycle:5 --alpha 0.3 --loss 0.1 -o c.json")
+    assert "--worst-case" in command("certify --protocol c.json -o again.json").stderr
+    command("report --protocol c.json -o r.html")
+    offered = downloads(Page(Path("r.html").read_text(encoding="utf-8")))["certificate.json"]
+    assert offered == Path("again.json").read_bytes() == Path("c.json").read_bytes()
 
 
 def test_a_schedule_or_a_certificate_is_reported_only_on_a_target_that_it_covers(tmp_path):

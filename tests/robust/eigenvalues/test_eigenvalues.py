@@ -179,7 +179,7 @@ def test_directed_networks_with_real_eigenvalues(kind, seed):
     )
     design = memcon.Designer(graph).rootopt()
     assert dense_rate(design.protocol, laplacian(graph)) == pytest.approx(design.rate, abs=1e-6)
-    assert design.steps is None and design.peak is None
+    assert memcon.simulate(design.protocol, graph).steps <= design.steps
     x0 = np.arange(len(graph), dtype=float)
     assert memcon.simulate(design.protocol, graph, x0, tol=1e-10).state == pytest.approx(
         memcon.consensus_weights(graph) @ x0, abs=1e-8
@@ -189,8 +189,6 @@ def test_directed_networks_with_real_eigenvalues(kind, seed):
 @pytest.mark.parametrize(
     ("graph", "message"),
     [
-        (nx.cycle_graph(3, nx.DiGraph), "complex"),
-        (nx.cycle_graph(80, nx.DiGraph), "complex"),
         (nx.DiGraph([(0, 1), (0, 2)]), "No node reaches all"),
     ],
 )

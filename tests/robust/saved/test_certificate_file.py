@@ -91,6 +91,22 @@ def test_damaged_links_are_refused(command, certificate, links):
     assert "'networks'" in command("certify --protocol c.json", status=2).stderr
 
 
+def test_a_narrow_enclosure_of_the_least_eigenvalue_gets_no_room_from_a_wide_one(command):
+    command("certify grid:50,50 --alpha 0.2 -o c.json")
+    assert command.json("certify --protocol c.json")["claim_holds"]
+    saved = json.loads(Path("c.json").read_text())
+    Path("c.json").write_text(json.dumps(saved | {"spectrum": [[0.004, saved["spectrum"][0][1]]]}))
+    assert "claim (networks) does not hold" in said(command("certify --protocol c.json", status=1))
+
+
+def test_the_points_of_both_floors_must_be_the_networks(command):
+    on_band = command.json("schedule --interval 1 9 -o s.json")
+    command("certify star:9 --protocol s.json -o c.json")
+    floor = {key: on_band[key] for key in ("tol", "rounds_floor", "rounds_floor_points")}
+    Path("c.json").write_text(json.dumps(json.loads(Path("c.json").read_text()) | floor | {"spectrum": [[1, 9]]}))
+    assert "claim (networks) is not proven" in said(command("certify --protocol c.json", status=1))
+
+
 def test_a_protocol_that_diverges_has_a_certificate_too(command):
     for target in ("--interval 1 9 --alpha 1", "--interval 1e100 1e101 --alpha 1e300"):
         command("certify", target, "-o c.json", status=1)

@@ -1,0 +1,49 @@
+"""The plot of eigenvalues in the complex plane."""
+
+from typing import Any
+
+import numpy as np
+
+from memcon.models.protocol import Protocol
+from memcon.models.spectrum import Spectrum
+from memcon.plots.roots import rate_label, spectrum_and_rate
+from memcon.plots.style import BLACK, GREY, PALE, VERMILION, Axes, axes, legend_below, without_tex
+from memcon.robust.rates.floating import root_radii
+
+_CIRCLE = np.exp(2j * np.pi * np.linspace(0, 1, 241))
+
+
+@without_tex
+def allowed_region(protocol: Protocol, target: Any, *, ax: Axes = None) -> Axes:
+    """The eigenvalues in the complex plane, inside the region in which the protocol has its certified rate."""
+    spectrum, rate = spectrum_and_rate(protocol, target)
+    ax = axes(ax, "Eigenvalues, and where the rate holds", "real part of λ", "imaginary part of λ")
+    tallest, margin = np.abs(spectrum.sample(200).imag).max(), 0.12 * spectrum.hi
+    height = max(1.2 * tallest, tallest + margin, 0.3 * spectrum.hi)
+    across, up = np.linspace(-margin, spectrum.hi + margin, 260), np.linspace(0, height, 110)
+    upper = root_radii(protocol.trimmed().polynomial(across + 1j * up[:, None]))
+    grid = (across, np.r_[-up[:0:-1], up], np.r_[upper[:0:-1], upper])
+    if upper.min() < rate:
+        ax.contourf(*grid, levels=[0, rate], colors=[PALE])
+    for level, colour, dashes in ((rate, VERMILION, "--"), (1, GREY, ":")):
+        if upper.min() < level < upper.max():
+            ax.contour(*grid, levels=[level], colors=[colour], linestyles=dashes, linewidths=1.2)
+    ax.fill([], [], facecolor=PALE, edgecolor=VERMILION, linestyle="--", label=rate_label(protocol, rate))
+    ax.plot([], [], ":", color=GREY, label="limit of convergence")
+    draw_in_plane(spectrum, ax)
+    return legend_below(ax, 3)
+
+
+def draw_in_plane(spectrum: Spectrum, ax: Axes) -> None:
+    """Small bands and discs as dots, and the others by their outlines, each with its conjugate."""
+    shapes = [(complex(lo + hi) / 2, (hi - lo) / 2, height) for lo, hi, height in spectrum.ellipses]
+    shapes += [((lo + hi) / 2, (hi - lo) / 2, 0.0) for lo, hi in spectrum.bands]
+    shapes += [(complex(x, side * y), r, r) for x, y, r in spectrum.discs for side in ((1, -1) if y else (1,))]
+    dots = np.array([centre for centre, *axes in shapes if max(axes) <= 0.004 * spectrum.hi], dtype=complex)
+    if len(dots):
+        size = 5 if len(dots) < 80 else 2.5
+        ax.plot(dots.real, dots.imag, "o", color=BLACK, markersize=size, label="eigenvalues")
+    for i, (centre, width, height) in enumerate(each for each in shapes if max(each[1:]) > 0.004 * spectrum.hi):
+        outline = centre + width * _CIRCLE.real + 1j * height * _CIRCLE.imag
+        ax.plot(outline.real, outline.imag, color=BLACK, linewidth=1, zorder=1.9, label=None if i else "spectrum")
+    ax.set_aspect("equal", adjustable="box" if ax.collections else "datalim")

@@ -1,0 +1,79 @@
+"""What is different on a directed network, and for one that was read as a mixing matrix."""
+
+from memcon.design.result import Design
+from memcon.models.protocol import Protocol
+from memcon.models.support.exact import full, rational, round_down, text_down, text_up
+from memcon.robust.certificate import Certificate, target_of
+from memcon.robust.targets import Target
+from memcon.statements.network import imbalance_sentence
+from memcon.statements.subject import ADVICE, NOT_GUARANTEED, Statements, Subject
+
+_LARGE_PEAK = 10
+_LARGE_DELAY = 2
+"""How many times the steps that the rate alone suggests."""
+
+
+def mean(subject: Subject) -> Statements:
+    if subject.certificate.imbalance and (network := target_of(subject.certificate).matrices[0]):
+        yield NOT_GUARANTEED, imbalance_sentence(network)
+
+
+def transient(subject: Subject) -> Statements:
+    certificate, target = subject.certificate, target_of(subject.certificate)
+    if certificate.spectrum.normal:
+        return
+    if certificate.converges and certificate.steps is None:
+        cause = (
+            "They need the network itself, with no weight error"
+            if not target.matrices
+            else "They are counted up to 1,000 nodes, unless the run is long and the eigenvectors are nearly parallel"
+        )
+        sentence = (
+            f"No steps or peak are given. {cause}: on a directed network the error can grow for a long time before it "
+            "falls, whatever the eigenvalues are. `memcon simulate` shows a run."
+        )
+        yield NOT_GUARANTEED, sentence
+    yield NOT_GUARANTEED, "Nothing is promised if the graph changes during a run."
+    yield from ((ADVICE, sentence) for sentence in transient_warnings(certificate))
+
+
+def transient_warnings(certificate: Certificate) -> list[str]:
+    if certificate.spectrum.normal or certificate.steps is None or certificate.peak is None:
+        return []
+    harms = []
+    if certificate.peak > _LARGE_PEAK:
+        harms.append(f"the error can grow to {text_up(certificate.peak, 3)} times the first")
+    if certificate.steps > 10 and certificate.rate ** (certificate.steps / _LARGE_DELAY) < certificate.tol:
+        harms.append(f"it takes {certificate.steps:,} steps, over twice what the rate suggests")
+    return [f"The transient is large, and the rate hides it: {', and '.join(harms)}."] if harms else []
+
+
+def gossip_rule(protocol: Protocol, target: Target) -> list[str]:
+    """The same rule in terms of W = I − L, if the network was read as W."""
+    if not target.mixing:
+        return []
+    taps = [(m, -tap) for m, tap in enumerate(protocol.theta) if m and tap]
+    terms = "".join(f" + β{m}·(x(k) − x(k−{m}))" for m, _ in taps)
+    return [
+        "In terms of your W, as gossip" + (" with momentum:" if taps else ":"),
+        f"x(k+1) = x(k) + α·(W·x(k) − x(k)){terms}",
+        f"α = {full(protocol.alpha)}",
+        *(f"β{m} = {full(momentum)}" for m, momentum in taps),
+    ]
+
+
+def gossip(subject: Subject) -> Statements:
+    if subject.design and subject.design.gossip:
+        yield ADVICE, gossip_sentence(subject.design.gossip)
+
+
+def gossip_sentence(own: Certificate) -> str:
+    if own.converges:
+        gap = text_down(round_down(1 - rational(own.rate)), 4)
+        return f"Your own x ← Wx has a spectral gap of {gap}: that is 1 less its rate, {text_up(own.rate)}."
+    return f"Your own x ← Wx has no spectral gap that can be proven: its rate is {text_up(own.rate)}."
+
+
+def design_columns(design: Design) -> dict[str, Certificate]:
+    own = {"your x ← Wx": design.gossip} if design.gossip else {}
+    return {"this design": design.certificate, "plain consensus": design.plain} | own
