@@ -18,8 +18,9 @@ def allowed_region(protocol: Protocol, target: Any, *, ax: Axes = None) -> Axes:
     """The eigenvalues in the complex plane, inside the region in which the protocol has its certified rate."""
     spectrum, rate = spectrum_and_rate(protocol, target)
     ax = axes(ax, "Eigenvalues, and where the rate holds", "real part of λ", "imaginary part of λ")
-    tallest, margin = np.abs(spectrum.sample(200).imag).max(), 0.12 * spectrum.hi
-    height = max(1.2 * tallest, tallest + margin, 0.3 * spectrum.hi)
+    tallest, margin = np.abs(spectrum.sample(200).imag).max(), 0.15 * spectrum.hi
+    # The imaginary axis is stretched to the eigenvalues, which often lie in a thin strip.
+    height = max(1.5 * tallest, 0.01 * spectrum.hi)
     across, up = np.linspace(-margin, spectrum.hi + margin, 260), np.linspace(0, height, 110)
     upper = root_radii(protocol.trimmed().polynomial(across + 1j * up[:, None]))
     grid = (across, np.r_[-up[:0:-1], up], np.r_[upper[:0:-1], upper])
@@ -46,4 +47,3 @@ def draw_in_plane(spectrum: Spectrum, ax: Axes) -> None:
     for i, (centre, width, height) in enumerate(each for each in shapes if max(each[1:]) > 0.004 * spectrum.hi):
         outline = centre + width * _CIRCLE.real + 1j * height * _CIRCLE.imag
         ax.plot(outline.real, outline.imag, color=BLACK, linewidth=1, zorder=1.9, label=None if i else "spectrum")
-    ax.set_aspect("equal", adjustable="box" if ax.collections else "datalim")

@@ -48,6 +48,12 @@ def transient_warnings(certificate: Certificate) -> list[str]:
     return [f"The transient is large, and the rate hides it: {', and '.join(harms)}."] if harms else []
 
 
+def mixing_name(target: Target) -> str:
+    notes = [note for member in target.members if member.network for note in member.network.notes]
+    turned = any(note.startswith(("transposed", "reversed")) for note in notes)
+    return "W, the transpose of your matrix" if turned else "your W"
+
+
 def gossip_rule(protocol: Protocol, target: Target) -> list[str]:
     """The same rule in terms of W = I − L, if the network was read as W."""
     if not target.mixing:
@@ -55,7 +61,7 @@ def gossip_rule(protocol: Protocol, target: Target) -> list[str]:
     taps = [(m, -tap) for m, tap in enumerate(protocol.theta) if m and tap]
     terms = "".join(f" + β{m}·(x(k) − x(k−{m}))" for m, _ in taps)
     return [
-        "In terms of your W, as gossip" + (" with momentum:" if taps else ":"),
+        f"In terms of {mixing_name(target)}, as gossip" + (" with momentum:" if taps else ":"),
         f"x(k+1) = x(k) + α·(W·x(k) − x(k)){terms}",
         f"α = {full(protocol.alpha)}",
         *(f"β{m} = {full(momentum)}" for m, momentum in taps),

@@ -99,11 +99,7 @@ def eigenvalues(subject: Subject) -> Statements:
 
 
 def enclosure_statements(spectrum: Spectrum) -> Statements:
-    what = (
-        "The nonzero eigenvalues are complex, and their real parts"
-        if spectrum.is_complex
-        else "The nonzero eigenvalues"
-    )
+    what = "The real parts of the nonzero eigenvalues" if spectrum.is_complex else "The nonzero eigenvalues"
     ends = f"{what} lie in [{text_down(spectrum.lo, 9)}, {text_up(spectrum.hi, 9)}]"
     if spectrum.basis == "proven":
         yield GUARANTEED, f"{ends}, rounding included."

@@ -132,6 +132,11 @@ def test_a_mixing_matrix_gets_gossip_with_momentum_beside_its_own_iteration(comm
     assert "momentum" not in command.json("design w.npy --unweighted")
 
 
+def test_a_matrix_that_was_transposed_is_not_called_the_users_own(command):
+    np.save("w.npy", np.array([[0.5, 0.5, 0], [0, 0.2, 0.8], [0.7, 0, 0.3]]).T)
+    assert "W, the transpose of your matrix" in said(command("design w.npy"))
+
+
 def test_a_mixing_matrix_without_a_gap_is_told_so(command):
     np.save("w.npy", np.roll(np.eye(4), 1, axis=1))
     assert "no spectral gap" in said(command("design w.npy --matrix mixing"))
