@@ -231,6 +231,12 @@ def test_eigenvalues_are_counted_exactly(seed):
             assert lo < 1e-30 or count(lo, hi) == sum(low - 1e-45 <= value <= high + 1e-45 for value in values)
 
 
+def test_an_eigenvalue_a_hair_from_an_end_is_not_taken_to_be_on_it():
+    count = check.eigenvalue_counter(2, [(0, 1, Fraction(1))])
+    with pytest.raises(ArithmeticError):
+        count(2 + Fraction(1, 2**200), Fraction(3))
+
+
 def true_eigenvalues(size, links):
     with mpmath.workdps(60):
         matrix = mpmath.zeros(size)

@@ -14,8 +14,9 @@ from memcon import Designer, Protocol, Spectrum
 from memcon.design.protocols.barrier import barrier, derivatives, to_points
 from memcon.models.support.errors import LimitError
 from memcon.robust.eigenvalues import directed, discs
-from memcon.robust.floors.regions import branch_bound, gain_bound
+from memcon.robust.floors.regions import _box_floors, branch_bound, gain_bound
 from memcon.robust.rates import matrix_transient
+from memcon.robust.rates.floating import root_radii
 
 from oracles import dense_rate, laplacian, one_way_small_world
 
@@ -272,3 +273,38 @@ def test_steps_under_loss_on_a_directed_network_cover_its_runs(model):
     options = {"loss": 0.1, "loss_model": model, "runs": 4000, "max_steps": 12, "tol": 1e-99}
     seen = np.array([memcon.simulate(certificate.protocol, graph, start, **options).errors for start in basis.T])
     assert (seen.max(axis=0) <= 1.1 * worst).all() and (np.linalg.norm(seen, axis=0) >= 0.9 * worst).all()
+
+
+def test_a_residual_that_rounds_to_nothing_is_paid_for(monkeypatch):
+    # In floats 1 − 2^-60 is 1, so the first residual comes out as 0. It may hide a whole rounding.
+    matrix = sp.csr_array([[1, 2.0**-60], [2, 3]])
+    monkeypatch.setattr(np.linalg, "eig", lambda _: (np.array([1.0, 3.0]), np.array([[1.0, 0.0], [-1.0, 1.0]])))
+    assert discs.floating_discs(matrix, 0).radii.min() > 2.0**-53
+
+
+def test_a_poor_inverse_is_paid_for(monkeypatch):
+    inverse = np.linalg.inv
+    monkeypatch.setattr(np.linalg, "eig", lambda _: (np.array([1.001, 3.001]), np.eye(2)))
+    monkeypatch.setattr(np.linalg, "inv", lambda matrix: 0.6 * inverse(matrix))
+    assert discs.floating_discs(sp.csr_array(np.diag([1.0, 3.0])), 0).radii.min() >= 0.001
+
+
+def test_discs_that_touch_may_hold_a_complex_pair_anywhere_in_them():
+    found = discs.Discs.around(np.array([1, 1.15, 3], dtype=complex), np.full(3, 0.1))
+    ((x, y, radius),) = found.complex_cover()
+    assert found.real.tolist() == [False, False, True] and y == 0 and x - radius <= 0.9 and x + radius >= 1.25
+
+
+@pytest.mark.parametrize("memory", [0, 1, 2])
+def test_no_protocol_in_a_box_is_below_its_floor(memory):
+    rng = np.random.default_rng(memory)
+    middles = rng.uniform(-1, 1, (3000, memory + 1))
+    halves = 10 ** rng.uniform(-1.5, 0, middles.shape) * rng.integers(0, 2, middles.shape)
+    for goal in (0.5, 0.99, 1.3, 1.6):
+        floors = _box_floors(middles, halves, (0.6 + 0.7j, 0.0), goal)
+        for _ in range(12):
+            points = middles + halves * rng.uniform(-2, 2, middles.shape).clip(-1, 1)
+            rows = np.diff(np.c_[np.zeros(3000), np.ones(3000), points[:, 1:], np.zeros(3000)]).astype(complex)
+            rows[:, 1] += points[:, 0] * (0.6 + 0.7j)
+            assert (floors <= root_radii(rows) + 1e-12).all()
+        assert (floors > 0.4).mean() > 0.4

@@ -56,11 +56,11 @@ def test_too_few_digits_are_made_up_for():
     assert polynomial.bounds(schedule.spectrum.bands)[1] == pytest.approx(schedule.error, rel=1e-5)
 
 
-def test_an_eigenvalue_is_covered_as_a_decimal_too():
-    assert memcon.certify(Schedule([(1 / 0.7, 0)]), Spectrum.points([0.7])).error >= max(
-        abs(1 - Fraction(1 / 0.7) * each) for each in (Fraction(0.7), Fraction("0.7"))
-    )
-    assert memcon.certify(Schedule([(10, 0)]), Spectrum.points([0.1])).error >= 10 * Fraction(0.1) - 1
+@pytest.mark.parametrize("written", ["0.1", "0.3", "0.7", "1.1", "1.3", "2.9"])
+def test_an_eigenvalue_is_covered_as_a_decimal_too(written):
+    eigenvalue = float(written)
+    error = memcon.certify(Schedule([(1 / eigenvalue, 0)]), Spectrum.points([eigenvalue])).error
+    assert all(error >= abs(1 - Fraction(1 / eigenvalue) * Fraction(each)) for each in (eigenvalue, written))
 
 
 def test_gains_that_overflow_a_float_give_an_infinite_error():
@@ -122,3 +122,13 @@ def test_rounding_and_peak_cover_agents_that_run_in_floats(name, error):
     assert peak <= schedule.peak
     for kind, size in schedule.rounding.items():
         assert size / 10_000 < np.abs(ends[kind] - ends["longdouble"]).max() <= size
+
+
+def test_the_rounding_of_a_sample_is_within_its_bound():
+    series, points = np.full(200, 1 / 200), 1 - np.random.default_rng(0).random(5) * 1e-4
+    sizes, rounding = proof._sampled(series, points)
+    for size, point in zip(sizes, map(Fraction, points)):
+        now, before, total = Fraction(1), point, 0
+        for term in series:
+            total, now, before = total + Fraction(term) * now, 2 * point * now - before, now
+        assert 0 < abs(Fraction(size) - abs(total)) <= rounding
