@@ -18,6 +18,7 @@ from memcon.models.support.errors import MemconError
 from memcon.models.support.progress import Deadline
 from memcon.models.uncertainty import Uncertainty
 from memcon.robust.certificate import Certificate, acting, certify, is_ideal, loss_of
+from memcon.robust.rates.exact import spectral_gap
 from memcon.robust.rates.transient import error_exceeds_after
 from memcon.robust.saved.certificate_claims import RECORDS, certificate_checks, fits
 from memcon.robust.saved.conditions import link_arcs, saved_spectrum, saved_target
@@ -95,7 +96,7 @@ def check_claims(fields: dict[str, Any], basis: Any) -> tuple[Design, dict[str, 
             or None
         ),
         "momentum": lambda momentum: tuple(momentum) == design.momentum,
-        "spectral_gap": lambda gap: gap <= 0 or bool(design.gossip and design.gossip.proves(1 - gap + 1e-16)),
+        "spectral_gap": lambda gap: gap <= spectral_gap(certificate.spectrum),
         "mixing_steps": lambda steps: _is_near(design.gossip.steps if design.gossip else None, steps),
         "weights": lambda links: _weights_fit(links, certificate.spectrum) and _weights_are_proven(links, saved),
     }

@@ -212,7 +212,7 @@ class Designer:
         if ellipse and memory:
             ladder.append(Candidate.certified(ellipse_protocol(*ellipse), spectrum))
         # On an ellipse no depth beats the closed form. Elsewhere even two taps can beat one.
-        searching = not ellipse and 1e-9 < ladder[-1].rate < 1
+        searching = not ellipse and ladder[-1].rate > 1e-9
         return self._extended(ladder, spectrum, memory, 1 if searching else memory + 1, deadline)
 
     def _extended(

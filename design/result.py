@@ -15,11 +15,11 @@ from memcon.models.formats.design_file import file_format, is_schedule, read_des
 from memcon.models.protocol import Protocol
 from memcon.models.spectrum import Spectrum
 from memcon.models.support.errors import MemconError
-from memcon.models.support.exact import rational, round_down, round_up, text_down, text_up
+from memcon.models.support.exact import rational, round_up, text_down, text_up
 from memcon.models.support.results import Result, finite_or_none
 from memcon.models.support.storage import FilePath
 from memcon.robust.certificate import MAX_TRANSIENT_NODES, Certificate, certify, is_ideal, loss_of, rate_text, target_of
-from memcon.robust.rates.exact import rate_bounds
+from memcon.robust.rates.exact import rate_bounds, spectral_gap
 from memcon.robust.saved.conditions import network_entry, saved_conditions, spectrum_fields
 from memcon.robust.saved.verdicts import report_failures
 from memcon.robust.uncertainty.delay import per_step
@@ -181,7 +181,7 @@ class Design(Result):
         if self.weights:
             fields["weights"] = [list(link) for link in self.weights]
         if own := self.gossip:
-            gap = max(0.0, round_down(1 - rational(min(own.rate, 1.0))))
+            gap = spectral_gap(self.spectrum)
             fields |= {"momentum": list(self.momentum), "spectral_gap": gap, "mixing_steps": own.steps}
         if (matrices := target_of(self.certificate).matrices) and max(
             each.node_count for each in matrices

@@ -206,9 +206,14 @@ class Spectrum:
         ]
         return np.unique(np.concatenate([ends.ravel(), *inner]))
 
-    def __contains__(self, eigenvalue: float) -> bool:
-        above = bisect_left(self.bands, eigenvalue, key=lambda band: band[1])
-        return above < len(self.bands) and self.bands[above][0] <= eigenvalue
+    def __contains__(self, eigenvalue: complex) -> bool:
+        x, y = eigenvalue.real, abs(eigenvalue.imag)
+        above = bisect_left(self.bands, x, key=lambda band: band[1])
+        return (
+            (not y and above < len(self.bands) and self.bands[above][0] <= x)
+            or any(abs(complex(x - a, y - b)) <= radius for a, b, radius in self.discs)
+            or any(abs(complex((2 * x - lo - hi) / (hi - lo), y / height)) <= 1 for lo, hi, height in self.ellipses)
+        )
 
     def __repr__(self) -> str:
         shown = list(self.bands) if len(self.bands) <= 4 else f"{len(self.bands)} bands in [{self.lo}, {self.hi}]"

@@ -108,7 +108,7 @@ def _say_design(result: Design, target: Target) -> None:
     say("", *("  " + line for line in update_rule(result.protocol)), "", "  " + parameter_flags(result.protocol))
     if gossip := gossip_rule(result.protocol, target):
         say("", *("  " + line for line in gossip))
-    say_table(figures(design_columns(result)))
+    say_table(figures(design_columns(result, target)))
     say_sections(sections(result, target))
 
 

@@ -48,7 +48,7 @@ def spectrum(source: OneNetwork, output: OutputFlags, reading: ReadingFlags) -> 
         if imbalance(network):
             say_wrapped(imbalance_sentence(network))
     if network.mixing:
-        say_wrapped(gossip_sentence(memcon.certify(memcon.Protocol(1.0), found.spectrum)))
+        say_wrapped(gossip_sentence(found.spectrum, network.transposed))
 
 
 @command

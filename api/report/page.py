@@ -104,7 +104,7 @@ def _heading(subject: Subject, target: Target) -> dict[str, Any]:
         outcome, rows = schedule_verdict(subject), schedule_figures(subject)
     elif isinstance(subject, Design):
         title, rule, gains = design_title(subject, target), update_rule(subject.protocol), []
-        outcome, rows = "", figures(design_columns(subject))
+        outcome, rows = "", figures(design_columns(subject, target))
     else:
         title, rule, gains = f"Certificate for {target.description}", update_rule(subject.protocol), []
         outcome, rows = verdict(subject), figures({"these parameters": subject})

@@ -2,8 +2,10 @@
 
 from memcon.design.result import Design
 from memcon.models.protocol import Protocol
-from memcon.models.support.exact import full, rational, round_down, text_down, text_up
+from memcon.models.spectrum import Spectrum
+from memcon.models.support.exact import full, text_down, text_up
 from memcon.robust.certificate import Certificate, target_of
+from memcon.robust.rates.exact import spectral_gap
 from memcon.robust.targets import Target
 from memcon.statements.network import imbalance_sentence
 from memcon.statements.subject import ADVICE, NOT_GUARANTEED, Statements, Subject
@@ -48,10 +50,12 @@ def transient_warnings(certificate: Certificate) -> list[str]:
     return [f"The transient is large, and the rate hides it: {', and '.join(harms)}."] if harms else []
 
 
+def _is_transposed(target: Target) -> bool:
+    return any(member.network and member.network.transposed for member in target.members)
+
+
 def mixing_name(target: Target) -> str:
-    notes = [note for member in target.members if member.network for note in member.network.notes]
-    turned = any(note.startswith(("transposed", "reversed")) for note in notes)
-    return "W, the transpose of your matrix" if turned else "your W"
+    return "W, the transpose of your matrix" if _is_transposed(target) else "your W"
 
 
 def gossip_rule(protocol: Protocol, target: Target) -> list[str]:
@@ -70,16 +74,16 @@ def gossip_rule(protocol: Protocol, target: Target) -> list[str]:
 
 def gossip(subject: Subject) -> Statements:
     if subject.design and subject.design.gossip:
-        yield ADVICE, gossip_sentence(subject.design.gossip)
+        yield ADVICE, gossip_sentence(subject.certificate.spectrum, _is_transposed(subject.target))
 
 
-def gossip_sentence(own: Certificate) -> str:
-    if own.converges:
-        gap = text_down(round_down(1 - rational(own.rate)), 4)
-        return f"Your own x ← Wx has a spectral gap of {gap}: that is 1 less its rate, {text_up(own.rate)}."
-    return f"Your own x ← Wx has no spectral gap that can be proven: its rate is {text_up(own.rate)}."
+def gossip_sentence(spectrum: Spectrum, transposed: bool) -> str:
+    own = "With W the transpose of your matrix, x ← Wx" if transposed else "Your own x ← Wx"
+    if gap := spectral_gap(spectrum):
+        return f"{own} has a spectral gap of at least {text_down(gap, 4)}: 1 less its rate, with nothing lost or late."
+    return f"{own} has no spectral gap that can be proven, and need not converge."
 
 
-def design_columns(design: Design) -> dict[str, Certificate]:
-    own = {"your x ← Wx": design.gossip} if design.gossip else {}
+def design_columns(design: Design, target: Target) -> dict[str, Certificate]:
+    own = {"x ← Wx" if _is_transposed(target) else "your x ← Wx": design.gossip} if design.gossip else {}
     return {"this design": design.certificate, "plain consensus": design.plain} | own

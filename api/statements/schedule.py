@@ -8,6 +8,7 @@ from memcon.models.support.exact import full, text_down, text_up
 from memcon.robust.certificate import target_of
 from memcon.robust.schedules.certified import USUAL_WEIGHT_ERROR, CertifiedSchedule, is_designed
 from memcon.robust.targets import Target
+from memcon.statements.directed import mixing_name
 from memcon.statements.rate import enclosure_statements, proof_word
 from memcon.statements.subject import ADVICE, GUARANTEED, NOT_GUARANTEED, Rows, Statements
 
@@ -22,7 +23,8 @@ def schedule_title(schedule: Schedule, target: Target) -> str:
 def schedule_rule(schedule: Schedule, target: Target) -> list[str]:
     lines = ["x(k+1) = x(k) − αk·L·x(k) + βk·(x(k) − x(k−1))"]
     if target.mixing:
-        lines.append("In terms of your W: x(k+1) = x(k) + αk·(W·x(k) − x(k)) + βk·(x(k) − x(k−1))")
+        lines.append(f"In terms of {mixing_name(target)}:")
+        lines.append("x(k+1) = x(k) + αk·(W·x(k) − x(k)) + βk·(x(k) − x(k−1))")
     if schedule.period > 1:
         lines.append(f"A round k lasts {schedule.period} steps: send on its first step, and update on its last.")
     return lines

@@ -23,7 +23,8 @@ def ellipse_protocol(lo: float, hi: float, height: float) -> Protocol:
 
 def best_plain_protocol(spectrum: Spectrum) -> Protocol:
     """The largest |1 − αλ|² − 1 = α·(α|λ|² − 2·Re λ) is convex in α, so its slope's sign brackets the best."""
-    points = spectrum.sample(20_000) / spectrum.hi
+    points = spectrum.sample(20_000)
+    points = (np.maximum(points.real, spectrum.lo) + 1j * points.imag) / spectrum.hi
     squares = np.abs(points) ** 2
     low, high = 0.0, float((2 * points.real / squares).min())
     for _ in range(80):

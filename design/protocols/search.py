@@ -79,7 +79,7 @@ def search_depth(
     """The best protocol found at this depth, which is the shallower `incumbent` unless more memory is worthwhile."""
     progress(f"searching depth {memory}; best rate so far {incumbent.rate:.6f}")
     if spectrum.is_complex:
-        usual, radius = incumbent.protocol, min(incumbent.rate, 1.0)
+        usual, radius = incumbent.protocol, incumbent.rate if incumbent.rate < 1 else 0.5
     else:
         usual = one_tap_protocol(spectrum.lo, spectrum.hi)
         radius = math.sqrt(usual.theta[0])

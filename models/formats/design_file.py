@@ -152,6 +152,8 @@ def _check_certificate(fields: dict[str, Any]) -> None:
     for key in ("discs", "ellipses"):
         if not _is_table(fields.get(key, []), 3):
             raise MemconError(f"'{key}' must be a list of three numbers each.")
+        if fields.get(key) and (fields.get("symmetric", True) or fields.get("monotone", True)):
+            raise MemconError(f"With '{key}', 'symmetric' and 'monotone' must be false.")
     form = fields.get("switching_form")
     if not (form is None or (isinstance(form, list) and _is_table(form, len(form)))):
         raise MemconError("'switching_form' must be a square table of numbers.")

@@ -42,6 +42,7 @@ class Links:
     heeded: set[str] = field(default_factory=set)
     survey: Survey | None = None
     mixing: bool = False
+    transposed: bool = False
 
     def reverse(self) -> None:
         self.tails, self.heads = self.heads, self.tails
@@ -83,8 +84,9 @@ def assemble(links: Links, name: str, *, directed: bool | None = None, repeated:
     elif is_symmetric(adjacency):
         one_way = False
         notes.append("merged each arc with its equal opposite")
+    mixing = links.mixing and (links.triangle or directed is not False)
     network = Network(
-        adjacency, links.nodes, one_way, name, links.labels, tuple(notes), mixing=links.mixing and directed is not False
+        adjacency, links.nodes, one_way, name, links.labels, tuple(notes), mixing=mixing, transposed=links.transposed
     )
     check_counts(size, network.link_count)
     return network

@@ -47,8 +47,8 @@ class Network:
         If the links were measured, entry (u, v) is the chance that u hears a message from v.
     sha256
         The hash of the file that it was read from, if there was one.
-    mixing
-        Whether it was read as a mixing matrix W, so that L = I − W.
+    mixing, transposed
+        Whether it was read as a mixing matrix W, so that L = I − W; and whether W is the transpose of what was given.
     """
 
     adjacency: sp.csr_array
@@ -61,6 +61,7 @@ class Network:
     delivery: sp.csr_array | None = None
     sha256: str | None = None
     mixing: bool = False
+    transposed: bool = False
 
     @property
     def node_count(self) -> int:

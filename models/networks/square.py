@@ -88,7 +88,9 @@ def square_links(matrix: Any, nodes: Sequence[Hashable] | None, options: ReadOpt
         weights = rows.matrix - sp.diags_array(rows.matrix.diagonal())
         links = _arcs(sp.csr_array(weights if rows.mixing else -weights), nodes, spacing)
         links.notes.insert(0, "read as a mixing matrix W, with L = I − W" if rows.mixing else "read as a Laplacian")
-        links.mixing = rows.mixing
+        # Reversing the arcs changes the diagonal too, so what is left is neither W nor its transpose.
+        links.mixing = rows.mixing and (rows.transposed or not options.transpose)
+        links.transposed = rows.transposed
         _add_leader(links, _pins(rows, links, options))
         if rows.transposed and options.transpose:
             links.reverse()  # --transpose is applied to every network later, and is already applied here

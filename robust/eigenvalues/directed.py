@@ -15,7 +15,14 @@ from memcon.models.spectrum import Disc, real_extent
 from memcon.models.support.errors import LimitError, MemconError
 from memcon.models.support.exact import rational, round_up
 from memcon.models.support.progress import progress
-from memcon.robust.eigenvalues.dense import MAX_DENSE_NODES, degree_errors, enclose_symmetric, exact_laplacian, gamma
+from memcon.robust.eigenvalues.dense import (
+    MAX_DENSE_NODES,
+    SAFETY,
+    degree_errors,
+    enclose_symmetric,
+    exact_laplacian,
+    gamma,
+)
 from memcon.robust.eigenvalues.discs import MOST_ISOLATED, Discs, exact_discs, floating_discs
 
 MAX_IRREVERSIBLE_NODES = 1000
@@ -24,34 +31,28 @@ _NARROW, _NARROW_ENOUGH = 1e-9, 1e-5
 _CHEAP_WORK, _MOST_WORK = 5e10, 5e12
 """Of an exact characteristic polynomial, as nodes⁴ times bits. The second takes about a minute."""
 
-ROUNDED_WEIGHTS = (
-    "The weights are reversible only to within rounding, so the enclosures are those of the exactly reversible "
-    "weights that they round."
-)
 
-
-def enclose_directed(network: Network) -> tuple[np.ndarray, list[Disc], tuple[str, ...]]:
-    """Rows [lo, hi] around the real eigenvalues, the zero one first; discs around the others; and any caveat."""
+def enclose_directed(network: Network) -> tuple[np.ndarray, list[Disc]]:
+    """Rows [lo, hi] around the real eigenvalues, the zero one first, and discs around the others."""
     adjacency = network.adjacency
     leader = leaders(network)[0]
     _, part = connected_components(adjacency, connection="strong")
     degrees, errors = adjacency.sum(axis=1), degree_errors(adjacency)
     spread = np.where(errors > 0, errors + np.abs(np.spacing(degrees)), 0)
-    by_part, sizes, caveats, discs = np.argsort(part, kind="stable"), np.bincount(part), set(), []
+    by_part, sizes, discs = np.argsort(part, kind="stable"), np.bincount(part), []
     alone = (sizes[part] == 1) & (part != part[leader])
     leading, others = np.zeros((1, 2)), [np.column_stack([degrees - spread, degrees + spread])[alone]]
     for end, size in zip(np.cumsum(sizes)[sizes > 1], sizes[sizes > 1]):
         nodes = by_part[end - size : end]
-        rows, cover, rounded = _enclose_part(network, nodes, degrees[nodes], errors[nodes].max())
+        rows, cover = _enclose_part(network, nodes, degrees[nodes], errors[nodes].max())
         if part[nodes[0]] == part[leader]:
             # The rows are sorted, so the first holds the zero, unless an eigenvalue is negative or a disc holds it.
             leading, rows = rows[:1], rows[1:]
         others.append(rows)
         discs += cover
-        caveats |= {ROUNDED_WEIGHTS} if rounded else set()
     _check_discs(network, discs)
     rows = np.vstack(others)
-    return np.vstack([leading, rows[np.argsort(rows[:, 0])]]), discs, tuple(caveats)
+    return np.vstack([leading, rows[np.argsort(rows[:, 0])]]), discs
 
 
 def _check_discs(network: Network, discs: list[Disc]) -> None:
@@ -70,7 +71,7 @@ def _check_discs(network: Network, discs: list[Disc]) -> None:
 
 def _enclose_part(
     network: Network, nodes: np.ndarray, degrees: np.ndarray, error: float
-) -> tuple[np.ndarray, list[Disc], bool]:
+) -> tuple[np.ndarray, list[Disc]]:
     _check_size(len(nodes), MAX_DENSE_NODES, "")
     block = sp.csr_array(network.adjacency[nodes][:, nodes])
     block.sort_indices()
@@ -80,13 +81,17 @@ def _enclose_part(
         symmetric = block.multiply(block.T).sqrt()
         error += (gamma(4) + 2 * mismatch) * 2 * max(np.abs(degrees).max(), symmetric.sum(axis=1).max())
         rows = enclose_symmetric(sp.csr_array(sp.diags_array(degrees) - symmetric), error)
-        # Discs that each hold one eigenvalue of a real matrix hold real ones (Bauer–Fike).
-        return rows, [], mismatch > 0 and bool((rows[1:, 0] <= rows[:-1, 1]).any())
-    _check_size(len(nodes), MAX_IRREVERSIBLE_NODES, ", unless their weights are reversible")
-    discs = _narrowest_discs(network, nodes, sp.csr_array(sp.diags_array(degrees) - block), error)
+        if not mismatch:
+            return rows, []
+        # Any mismatch can split a repeated eigenvalue into a complex pair, which stays in these discs (Bauer–Fike).
+        centres = rows.mean(axis=1)
+        discs = Discs.around(centres.astype(complex), SAFETY * np.abs(rows - centres[:, None]).max(axis=1))
+    else:
+        _check_size(len(nodes), MAX_IRREVERSIBLE_NODES, ", unless their weights are reversible")
+        discs = _narrowest_discs(network, nodes, sp.csr_array(sp.diags_array(degrees) - block), error)
     real = zip(discs.centres.real[discs.real].tolist(), discs.radii[discs.real].tolist())
     rows = np.array(sorted(real_extent((centre, 0.0, radius)) for centre, radius in real)).reshape(-1, 2)
-    return rows, discs.complex_cover(), False
+    return rows, discs.complex_cover()
 
 
 def _check_size(nodes: int, limit: int, proviso: str) -> None:

@@ -55,7 +55,7 @@ def enclose_eigenvalues(network: Any, *, weight: str | None = "weight", rng: Any
     network = as_network(network, weight=weight)
     if not network.directed and network.node_count > MAX_DENSE_NODES:
         return _ends_only(network, checked_rng(rng))
-    rows, discs, caveats = all_enclosures(network, sharpen=True)
+    rows, discs = all_enclosures(network, sharpen=True)
     spectrum = Spectrum(
         coarsen(rows) if len(rows) else (),
         basis="proven",
@@ -67,25 +67,25 @@ def enclose_eigenvalues(network: Any, *, weight: str | None = "weight", rng: Any
     )
     rows = np.vstack([rows, *map(real_extent, discs)])
     second, last = (tuple(pick(rows, axis=0).tolist()) for pick in (np.min, np.max))
+    caveats: tuple[str, ...] = ()
     if any(radius > 1e-3 * x for x, _, radius in discs):
-        caveats += ("Some eigenvalues are nearly defective, and their enclosures are wide. The rate may be cautious.",)
+        caveats = ("Some eigenvalues are nearly defective, and their enclosures are wide. The rate may be cautious.",)
     return Eigenvalues(network.node_count, network.link_count, second, last, spectrum, not discs, caveats)
 
 
-def all_enclosures(network: Network, *, sharpen: bool) -> tuple[np.ndarray, list[Disc], tuple[str, ...]]:
-    """Sorted rows [lo, hi] around the nonzero real eigenvalues, discs around the others, and any caveat."""
-    caveats: tuple[str, ...] = ()
+def all_enclosures(network: Network, *, sharpen: bool) -> tuple[np.ndarray, list[Disc]]:
+    """Sorted rows [lo, hi] around the nonzero real eigenvalues, and discs around the others."""
     discs: list[Disc] = []
     if network.directed:
         from memcon.robust.eigenvalues.directed import enclose_directed
 
-        rows, discs, caveats = enclose_directed(network)
+        rows, discs = enclose_directed(network)
     else:
         rows = enclose_symmetric(network.laplacian(), degree_errors(network.adjacency).max())
         rows = sharpen_exact(rows, network.adjacency) if sharpen else rows
     # 0 is an eigenvalue of every Laplacian. If the other rows are positive, the first row holds it.
     _check_positive(network, rows[1:, 0].min(initial=np.inf), rows[:, 1].min())
-    return rows[1:], discs, caveats
+    return rows[1:], discs
 
 
 def is_monotone(network: Network) -> bool:

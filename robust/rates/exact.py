@@ -11,7 +11,7 @@ from flint import fmpq, fmpq_poly
 
 from memcon.models.protocol import Protocol
 from memcon.models.spectrum import Spectrum
-from memcon.models.support.exact import as_printed, nearest, rational
+from memcon.models.support.exact import as_printed, nearest, rational, round_down
 from memcon.robust.rates.disc import crossing_polynomial, in_disc, real_roots, scaled, separators
 
 Reading = Callable[[float], fmpq]
@@ -33,6 +33,11 @@ def rate_bounds(protocol: Protocol, spectrum: Spectrum, *, decimal: bool = False
     """
     base, slope = protocol.trimmed().exact_polynomials(decimal=decimal)
     return family_bounds(base, slope, spectrum, as_printed if decimal and spectrum.basis == "given" else rational)
+
+
+def spectral_gap(spectrum: Spectrum) -> float:
+    """That of W = I − L, from below: 1 less the largest |1 − λ|, or 0."""
+    return round_down(1 - rational(min(rate_bounds(Protocol(1.0), spectrum).high, 1.0))) + 0.0
 
 
 def family_bounds(base: fmpq_poly, slope: fmpq_poly, spectrum: Spectrum, exact: Reading = rational) -> RateBounds:

@@ -13,7 +13,7 @@ import numpy as np
 
 from memcon.models.networks.leaders import consensus_weights
 from memcon.models.networks.network import Network
-from memcon.models.protocol import Protocol
+from memcon.models.protocol import Delayed, Protocol
 from memcon.models.support.progress import progress
 from memcon.models.support.results import one_thread
 from memcon.robust.rates.floating import roots
@@ -108,8 +108,8 @@ def _basis(network: Network) -> tuple[np.ndarray, np.ndarray]:
 def _errors(protocol: Protocol, network: Network, rate: float, tol: float) -> Iterator[float]:
     """The error at steps 0, 1, …, until it is too small to grow back."""
     (shares, start), laplacian = _basis(network), network.laplacian()
-    own, pull = -protocol.polynomial(0.0)[1:], (protocol.polynomial(0.0) - protocol.polynomial(1.0))[1:]
-    age, states, sizes = int(np.abs(pull).argmax()), [start] * len(own), [math.inf] * len(own)
+    own, age = -protocol.polynomial(0.0)[1:], protocol.age if isinstance(protocol, Delayed) else 0
+    states, sizes = [start] * len(own), [math.inf] * len(own)
     norms, peak = _Norms(len(start), tol), 1.0
     yield peak
     while max(sizes) >= 1e-3 * tol * (1 - rate) ** min(protocol.memory, 3) / peak:

@@ -90,8 +90,8 @@ class LossProblem:
             return [self._routes[0, "band"]]
         except ConditionError as error:
             raise MemconError(
-                "Under loss, a band, --worst-case, --weight-error and --link-failures go through the bound from "
-                f"eigenvalues, which needs {error}. Give the networks themselves, without those flags."
+                "Under loss, given eigenvalues, --worst-case, --weight-error and --link-failures go through the bound "
+                f"from eigenvalues, which needs {error}. Give the networks themselves, and none of those."
             ) from None
 
     def _network_route(self, index: int, memory: int) -> Route:

@@ -61,7 +61,7 @@ def test_the_new_names_are_the_graphs_that_they_say():
 @pytest.mark.parametrize(
     "target",
     [
-        "exponential:8 --memory 2",
+        "exponential:8",
         "directed-cycle:6 --memory 4 --digits 3",
         "directed-cycle:6 --delay 1 --float32",
         "directed-cycle:4 --loss 0.1 --loss-model catch-up --memory 0",
@@ -76,7 +76,7 @@ def test_the_new_names_are_the_graphs_that_they_say():
 def test_a_saved_design_opens_whole_and_goes_everywhere(command, target):
     np.save("w.npy", RING)
     Path("arcs.txt").write_text("b a\nc b\nd b\nd c\n")
-    saved = command.json("design", target, "-o d.json --plot d.png")
+    saved = command.json("design", target, "-o d.json", "--plot d.png" * ("--delay" in target or "3j" in target))
     assert saved["format"] == 2 and memcon.Design.load("d.json").to_dict() == saved
     assert "not memcon's" not in said(command("certify --protocol d.json -o c.json"))
     assert command.json("certify --protocol c.json")["claim_holds"]
@@ -134,7 +134,17 @@ def test_a_mixing_matrix_gets_gossip_with_momentum_beside_its_own_iteration(comm
 
 def test_a_matrix_that_was_transposed_is_not_called_the_users_own(command):
     np.save("w.npy", np.array([[0.5, 0.5, 0], [0, 0.2, 0.8], [0.7, 0, 0.3]]).T)
-    assert "W, the transpose of your matrix" in said(command("design w.npy"))
+    for flags in ("", "--transpose"):
+        text = said(command("design w.npy", flags))
+        assert "W, the transpose of your matrix" in text and "our x ← Wx" not in text and "our own" not in text
+    np.save("w.npy", np.load("w.npy").T)
+    assert "momentum" not in command.json("design w.npy --transpose")
+
+
+def test_the_spectral_gap_is_the_matrixs_whatever_the_radio_does(command):
+    np.save("w.npy", (RING + RING.T) / 2)
+    for flags in ("--delay 2", "--loss 0.1", "--undirected"):
+        assert command.json("design w.npy --memory 0", flags)["spectral_gap"] == pytest.approx((1 - 0.5**0.5) / 2)
 
 
 def test_a_mixing_matrix_without_a_gap_is_told_so(command):

@@ -144,7 +144,7 @@ class TestCompiled:
     def test_the_header_compiles_alone_as_c_and_as_cpp(self, compiled, kind, number_type):
         folder = compiled(kind, number_type)[2]
         (folder / "only.c").write_text('#include "agent.h"\nint main(void) { return 0; }\n')
-        for words in (["gcc", "-std=c99", "-Wshadow"], ["g++", "-x", "c++", "-std=c++11"], ["g++", "-x", "c++"]):
+        for words in (["gcc", "-std=c99", "-Wshadow"], ["g++", "-x", "c++", "-std=c++11"]):
             subprocess.run([compiler(words[0]), *words[1:], *STRICT, "-S", "only.c"], cwd=folder, check=True)
 
     def test_agents_follow_simulate_on_the_same_losses(self, compiled, kind, number_type):

@@ -103,7 +103,7 @@ def test_it_is_one_short_file_that_runs_on_the_standard_library_alone(command):
 def test_what_memcon_saves_is_proven_and_a_better_claim_is_not(command, words):
     fields = saved(command, words)
     found, key = verdicts(fields), "error" if "gains" in fields else "rate"
-    assert status(fields) == 0 and found[key]
+    assert found[key] and False not in found.values()
     assert all(found[key] for key in ("switching_rate", "error_floor", "rounds_floor", "tol") if key in found)
     assert all(found[key] for key in ("networks", "weights") if fields.get(key) and fields["symmetric"])
     assert status(fields | {key: fields[key] * 1.01 + 1e-9}) == 0

@@ -464,7 +464,8 @@ def test_nearly_reversible_weights_with_a_complex_pair_are_not_passed_as_real(fo
     matrix = mpmath.matrix(np.diag(weights.sum(axis=1)) - weights)
     assert max(mpmath.im(value) for value in mpmath.eig(matrix, right=False)) > 1e-14
     found = enclose_eigenvalues(nx.from_numpy_array(weights, create_using=nx.DiGraph))
-    assert directed.ROUNDED_WEIGHTS in found.caveats
+    ((x, _, radius),) = found.spectrum.discs
+    assert sum(abs(value - x) <= radius for value in mpmath.eig(matrix, right=False)) == 2
 
 
 @pytest.mark.parametrize("weight", [5.1, 6.3, 7.7, 8.9])

@@ -308,3 +308,29 @@ def test_no_protocol_in_a_box_is_below_its_floor(memory):
             rows[:, 1] += points[:, 0] * (0.6 + 0.7j)
             assert (floors <= root_radii(rows) + 1e-12).all()
         assert (floors > 0.4).mean() > 0.4
+
+
+def test_nearly_reversible_weights_that_split_a_repeated_eigenvalue_get_a_true_rate():
+    block = np.ones((3, 3)) - np.eye(3) + 2e-13 * np.roll(np.eye(3), 1, axis=1)
+    matrix = np.kron(np.eye(2), block) + 0.1 * np.kron(1 - np.eye(2), np.eye(3))
+    graph = nx.from_numpy_array(matrix, create_using=nx.DiGraph)
+    assert all(is_enclosed(each, memcon.spectrum_of(graph)) for each in precise_eigenvalues(graph))
+    assert 0.6 < Designer(graph).rootopt().rate < 0.60001
+    assert memcon.certify(Designer(Spectrum.interval(0.2, 3.2 + 1e-12)).rootopt().protocol, graph).rate > 0.60000002
+
+
+def test_a_delay_counts_at_any_scale():
+    light, heavy = (nx.DiGraph([(i, (i + 1) % 3, {"weight": w}) for i in range(3)]) for w in (1, 1e17))
+    steps = [memcon.certify(Protocol(a, (0.2, -0.2)), g, delay=1).steps for a, g in ((0.2, light), (2e-18, heavy))]
+    assert steps == [142, 142]
+
+
+def test_memory_is_searched_even_where_plain_consensus_all_but_fails():
+    assert Designer(Spectrum.points([1e-9 + 1j]), 2).rootopt().rate < 0.91
+    assert Designer(Spectrum.ellipse(1e-100, 1, 1e100), 0).rootopt().rate >= 1
+
+
+def test_membership_counts_discs_ellipses_and_conjugates():
+    spectrum = Spectrum.ellipse(1, 9, 2).union(Spectrum.points([20 + 1j, 30]), Spectrum.disc(40 + 5j, 1))
+    assert all(each in spectrum for each in (5, 5 - 2j, 20 - 1j, 30, 40.5 + 5.5j))
+    assert not any(each in spectrum for each in (2 + 2j, 20, 30 + 1j, 40))
