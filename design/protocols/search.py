@@ -23,6 +23,7 @@ _STARTS = np.array([(0.0, 30), (0.02, 3), (0.1, 3), (0.4, 3), (0.1, 30), (0.1, 3
 _ROUGH, _FINE = 3e3, 1e6
 _WORKING_SET = 20
 _DUST_PRICE = 1e-6
+_DEEPEST_SCREENED = 4
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,7 @@ def search_depth(
     """The best protocol found at this depth, which is the shallower `incumbent` unless more memory is worthwhile."""
     progress(f"searching depth {memory}; best rate so far {incumbent.rate:.6f}")
     if spectrum.is_complex:
-        usual, radius = incumbent.protocol, incumbent.rate if incumbent.rate < 1 else 0.5
+        usual, radius = incumbent.protocol, min(incumbent.rate, 1.0)
     else:
         usual = one_tap_protocol(spectrum.lo, spectrum.hi)
         radius = math.sqrt(usual.theta[0])
@@ -87,7 +88,19 @@ def search_depth(
     starts[0] = scaled_parameters(incumbent.protocol.padded(memory), spectrum)
     scatter = rng.normal(size=starts.shape) * _STARTS[:, :1] * (1 - radius) * radius ** np.arange(1, memory + 2)
     found = refine(spectrum, starts + scatter, _STARTS[:, 1], worthwhile_rate(incumbent.rate), deadline)
+    if spectrum.is_complex and memory <= _DEEPEST_SCREENED:
+        to_beat = min(worthwhile_rate((found or incumbent).rate), 0.99)
+        leap = refine(spectrum, _screened_starts(spectrum, memory, rng), np.full(6, 30.0), to_beat, deadline)
+        found = leap if leap and leap.rate < to_beat else found
     return without_dust(found, spectrum, deadline) if found and found.beats(incumbent) else incumbent
+
+
+def _screened_starts(spectrum: Spectrum, memory: int, rng: np.random.Generator) -> np.ndarray:
+    """The best of many far-off ones. Near the imaginary axis a tap can be a leap that no small step finds."""
+    samples = scaled_samples(spectrum, 100)
+    trials = rng.normal(0, 0.4, (600, memory + 1))
+    trials[:, 0] = rng.uniform(0.3, 2, len(trials)) / np.abs(samples).max()
+    return trials[np.argsort(estimated_rates(trials, samples[spread_indices(samples, 8)]))[:6]]
 
 
 def without_dust(found: Candidate, spectrum: Spectrum, deadline: Deadline) -> Candidate:
