@@ -18,7 +18,7 @@ from memcon.models.support.errors import MemconError
 from memcon.models.support.exact import rational, round_up, text_down, text_up
 from memcon.models.support.results import Result, finite_or_none
 from memcon.models.support.storage import FilePath
-from memcon.robust.certificate import MAX_TRANSIENT_NODES, Certificate, certify, is_ideal, loss_of, rate_text, target_of
+from memcon.robust.certificate import Certificate, certify, has_small_matrices, is_ideal, loss_of, rate_text, target_of
 from memcon.robust.rates.exact import rate_bounds, spectral_gap
 from memcon.robust.saved.conditions import network_entry, saved_conditions, spectrum_fields
 from memcon.robust.saved.verdicts import report_failures
@@ -88,9 +88,10 @@ class Design(Result):
     @cached_property
     def plain(self) -> Certificate:
         """The certificate of the best protocol without memory, for the same spectrum, loss and delay."""
-        spectrum = self.spectrum
-        best = best_plain_protocol(spectrum) if spectrum.is_complex else plain_protocol(spectrum.lo, spectrum.hi)
-        protocol = self._plain or replace(self.protocol, alpha=best.alpha, theta=(0.0,))
+        spectrum, protocol = self.spectrum, self._plain
+        if protocol is None:
+            best = best_plain_protocol(spectrum) if spectrum.is_complex else plain_protocol(spectrum.lo, spectrum.hi)
+            protocol = replace(self.protocol, alpha=best.alpha, theta=(0.0,))
         if (loss_of(self.certificate) or not spectrum.normal) and protocol == self.protocol.trimmed():
             return replace(self.certificate, protocol=protocol)
         target = spectrum if is_ideal(self.certificate) and spectrum.normal else target_of(self.certificate)
@@ -183,12 +184,10 @@ class Design(Result):
         if own := self.gossip:
             gap = spectral_gap(self.spectrum)
             fields |= {"momentum": list(self.momentum), "spectral_gap": gap, "mixing_steps": own.steps}
-        if (matrices := target_of(self.certificate).matrices) and max(
-            each.node_count for each in matrices
-        ) <= MAX_TRANSIENT_NODES:
+        if has_small_matrices(target := target_of(self.certificate)):
             # Steps, peak and the mean are about the links, so these must be at hand to check them.
             mean = {} if self.certificate.imbalance is None else {"imbalance": self.certificate.imbalance}
-            fields |= mean | {"networks_only": True, "networks": list(map(network_entry, matrices))}
+            fields |= mean | {"networks_only": True, "networks": list(map(network_entry, target.matrices))}
         if not is_ideal(self.certificate):
             plain = {"plain_alpha": self.plain.protocol.alpha, "plain_period": self.plain.protocol.period}
             fields |= plain | saved_conditions(self.certificate)

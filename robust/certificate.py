@@ -187,6 +187,9 @@ class Certificate(Result):
         return figures | switching | {"basis": self.basis}
 
 
+Proof = Certificate | CertifiedSchedule
+
+
 @overload
 def certify(protocol: Protocol, target: Any, **options: Any) -> Certificate: ...
 @overload
@@ -246,7 +249,7 @@ def _lossless(protocol: Protocol, target: Target, tol: float) -> Certificate:
     if bounds.high < 1 and spectrum.normal:
         steps, peak = steps_and_peak(update, spectrum, bounds.high, worst.real if worst else None, tol)
         return replace(certificate, steps=steps, peak=peak)
-    if bounds.high < 1 and 0 < max((each.node_count for each in target.matrices), default=0) <= MAX_TRANSIENT_NODES:
+    if bounds.high < 1 and has_small_matrices(target):
         from memcon.robust.rates.matrix_transient import matrix_transient
 
         found = tuple(filter(None, (matrix_transient(update, each, bounds.high, tol) for each in target.matrices)))
@@ -281,8 +284,19 @@ def is_ideal(certificate: Certificate) -> bool:
     return not (certificate._loss or certificate.delay or certificate.protocol.period > 1)
 
 
-def loss_of(certificate: Certificate) -> "LossProof | None":
-    return certificate._loss
+def converges_as_asked(proof: Proof) -> bool:
+    """Whether convergence is proven, under switching too if that was asked for."""
+    switching = proof.switching_rate if isinstance(proof, Certificate) else None
+    return proof.converges and (switching or 0) < 1
+
+
+def loss_of(proof: Proof) -> "LossProof | None":
+    return proof._loss if isinstance(proof, Certificate) else None
+
+
+def has_small_matrices(target: Target) -> bool:
+    """Whether the target's directed networks are known, and small enough to count steps on."""
+    return 0 < max((each.node_count for each in target.matrices), default=0) <= MAX_TRANSIENT_NODES
 
 
 def worst_errors(certificate: Certificate, steps: int) -> np.ndarray:
@@ -302,7 +316,7 @@ def rate_text(certificate: Certificate, digits: int = 9) -> str:
     return text_up(certificate._printed_rate, digits)
 
 
-def target_of(certificate: Certificate | CertifiedSchedule) -> Target:
+def target_of(certificate: Proof) -> Target:
     """What the certificate was made for, with its caveats."""
     return certificate._target or as_target(certificate.spectrum)
 

@@ -68,7 +68,7 @@ def certify(
         for remark in checker_limits(fields):
             note(remark)
     if output.as_json:
-        say_json(proof.to_dict() | {"claim_holds": checked.all_hold if checked.claims else None})
+        say_json(checked.to_dict())
         for remark in _notes(checked):
             note(remark)
     elif isinstance(proof, Certificate):

@@ -15,15 +15,12 @@ from memcon.models.schedule import Schedule
 from memcon.models.support.errors import MemconError, quoted, tolerance
 from memcon.models.support.exact import full
 from memcon.models.uncertainty import Uncertainty
-from memcon.robust.certificate import Certificate
+from memcon.robust.certificate import Proof, converges_as_asked
 from memcon.robust.saved.certificate_file import certificate_fields
 from memcon.robust.saved.conditions import saved_target
 from memcon.robust.saved.schedule_claims import saved_points
 from memcon.robust.saved.verdicts import FALSE, HOLDS, UNPROVEN
-from memcon.robust.schedules.certified import CertifiedSchedule
 from memcon.robust.targets import Target
-
-Proof = Certificate | CertifiedSchedule
 
 
 @dataclass(frozen=True)
@@ -53,8 +50,10 @@ class Checked:
 
     @property
     def exit_status(self) -> int:
-        switching = self.proof.switching_rate if isinstance(self.proof, Certificate) else None
-        return 0 if self.proof.converges and (switching or 0) < 1 and self.all_hold else 1
+        return 0 if converges_as_asked(self.proof) and self.all_hold else 1
+
+    def to_dict(self) -> dict[str, Any]:
+        return self.proof.to_dict() | {"claim_holds": self.all_hold if self.claims else None}
 
 
 def check_given(

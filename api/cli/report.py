@@ -58,7 +58,7 @@ def _report_given(
     proof = checked.proof
     write_page(proof, checked.target, file, reading.seed, checked.answers, checked.original)
     if as_json:
-        say_json(proof.to_dict() | {"claim_holds": checked.all_hold if checked.claims else None})
+        say_json(checked.to_dict())
     else:
         figure = f"rate {rate_text(proof)}" if isinstance(proof, Certificate) else f"error {text_up(proof.error)}"
         say(f"Wrote {file}: {figure}" + ("." if proof.converges else ", so convergence is not proven."))

@@ -12,7 +12,7 @@ import jinja2
 import memcon
 from memcon.design.claims import check_file
 from memcon.design.result import Design
-from memcon.handover.arithmetic import DOUBLE, TYPES, Arithmetic, Proof, arithmetic_of, constants_of
+from memcon.handover.arithmetic import DOUBLE, TYPES, Arithmetic, arithmetic_of, constants_of
 from memcon.handover.head import Source, head_sections, inert
 from memcon.models.formats.design_file import conditions, is_certificate, read_design_file
 from memcon.models.protocol import Protocol
@@ -22,7 +22,7 @@ from memcon.models.support.exact import full
 from memcon.models.support.results import Result
 from memcon.models.support.storage import STANDARD_STREAM, FilePath, file_name, write_atomically
 from memcon.models.uncertainty import CATCH_UP
-from memcon.robust.certificate import Certificate, target_of
+from memcon.robust.certificate import Certificate, Proof, converges_as_asked, target_of
 from memcon.robust.saved.conditions import entry_rows, link_arcs
 from memcon.robust.saved.verdicts import HOLDS
 from memcon.robust.schedules.certified import CertifiedSchedule
@@ -81,8 +81,7 @@ def export(
     if language == "python" and outage is not None:
         raise MemconError("--outage is for C. A Python agent survives an outage of any length. Leave it out.")
     source = _from_file(design) if isinstance(design, str | os.PathLike) else _from_result(design)
-    switching = source.proof.switching_rate if isinstance(source.proof, Certificate) else None
-    if source.proof and not (source.proof.converges and (switching or 0) < 1):
+    if source.proof and not converges_as_asked(source.proof):
         raise MemconError("These parameters are not proven to converge, so no agent is written. Use `memcon design`.")
     numbers = arithmetic_of(source.rule, source.proof, type, range, outage)
     if language == "python":

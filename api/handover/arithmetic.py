@@ -10,7 +10,7 @@ from memcon.models.schedule import Schedule, acting_gains
 from memcon.models.support.errors import MemconError, finite_number, whole_number
 from memcon.models.support.exact import full
 from memcon.models.uncertainty import CATCH_UP
-from memcon.robust.certificate import Certificate, loss_of, worst_errors
+from memcon.robust.certificate import Proof, loss_of, worst_errors
 from memcon.robust.schedules.certified import CertifiedSchedule
 
 DOUBLE, FLOAT, FIXED = TYPES = ("double", "float", "fixed")
@@ -24,8 +24,6 @@ _NEVER, _SELDOM = 1e-15, 1e-4
 """The chances, for one link at one step, of too long an outage, and of a further one while it is made up for."""
 
 _MOST_SUMMED_STEPS = 100_000
-
-Proof = Certificate | CertifiedSchedule
 
 
 @dataclass(frozen=True)
@@ -145,14 +143,19 @@ def _bits_for_weights(rule: Protocol | Schedule, proof: Proof | None, reach: flo
     """The fractional bits that leave room for the weights, and for the pulls' sum, which is about a value over α."""
     bits = 30 - math.frexp(proof.spectrum.hi / 2)[1] if proof else _USUAL_FRACTION_BITS
     if isinstance(rule, Protocol) and rule.alpha:
-        pull = 64 * reach * (1 + sum(m * abs(tap) for m, tap in enumerate(rule.theta))) / abs(rule.alpha)
+        pull = 64 * reach * (1 + _memory_size(rule)) / abs(rule.alpha)
         bits = min(bits, (63 - math.frexp(pull)[1]) // 2)
     return bits
 
 
+def _memory_size(protocol: Protocol) -> float:
+    """How much the taps can add to a step, if no earlier step was larger than 1."""
+    return sum(m * abs(tap) for m, tap in enumerate(protocol.theta))
+
+
 def _run_of_losses(proof: Proof | None, chance: float) -> int:
     """How many messages in a row the worst link loses with no more than this chance."""
-    if not (loss := loss_of(proof) if isinstance(proof, Certificate) else None):
+    if not (loss := loss_of(proof) if proof else None):
         return 0
     worst = max([loss.problem.loss or 0.0, *(float(each.losses.max()) for each in loss.problem.channels)])
     return math.ceil(math.log(chance) / math.log(worst) - 1e-9) if worst else 0
@@ -163,7 +166,7 @@ def _rounding_gain(proof: Proof) -> float:
     if isinstance(proof, CertifiedSchedule):
         return proof.rounding["float32"] * 2**24 / (1 - proof.error)
     protocol = proof.protocol.trimmed()
-    per_step = 1 + abs(protocol.alpha) * proof.spectrum.hi + sum(m * abs(tap) for m, tap in enumerate(protocol.theta))
+    per_step = 1 + abs(protocol.alpha) * proof.spectrum.hi + _memory_size(protocol)
     if proof.steps is None:
         return math.inf
     if proof.steps > _MOST_SUMMED_STEPS:

@@ -6,13 +6,13 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
-from memcon.handover.arithmetic import DOUBLE, FIXED, Arithmetic, Proof
+from memcon.handover.arithmetic import DOUBLE, FIXED, Arithmetic
 from memcon.models.protocol import Protocol
 from memcon.models.schedule import Schedule
 from memcon.models.support.errors import counted
 from memcon.models.support.exact import full, text_up
 from memcon.models.uncertainty import BOTH_WAYS, CATCH_UP, ONE_WAY
-from memcon.robust.certificate import Certificate, loss_of, rate_text, target_of
+from memcon.robust.certificate import Certificate, Proof, loss_of, rate_text, target_of
 from memcon.robust.rates.exact import rate_bounds
 from memcon.robust.saved.assumptions import assumptions
 from memcon.robust.schedules.certified import CertifiedSchedule

@@ -114,7 +114,7 @@ def _heading(subject: Subject, target: Target) -> dict[str, Any]:
 
 def _checked_target(proof: Certificate | CertifiedSchedule, target: Any, rng: Any) -> Target:
     """The target under the proof's loss and delay, if what is proven holds there."""
-    own, loss = target_of(proof), loss_of(proof) if isinstance(proof, Certificate) else None
+    own, loss = target_of(proof), loss_of(proof)
     if target is own:
         return own
     radio = Uncertainty(loss=own.uncertainty.loss if loss else 0, delay=own.uncertainty.delay)

@@ -23,7 +23,7 @@ def panels_of(proof: Certificate | CertifiedSchedule, target: Target, rng: Any) 
     else:
         panels = _rate_panels(proof) if proof.rate <= _MOST_DRAWN_RATE else {}
     if network := target.network:
-        loss = loss_of(proof) if isinstance(proof, Certificate) else None
+        loss = loss_of(proof)
         runs = max(1, min(50, _MOST_SIMULATED_LINKS // network.link_count)) if loss else 1
         if isinstance(proof, CertifiedSchedule):
             run = simulate(proof, network, tol=1e-100, max_steps=proof.rounds * proof.period, loss=0, rng=rng)
@@ -53,19 +53,16 @@ def _rate_panels(certificate: Certificate) -> dict[str, Panel]:
         caption = "The rate as the loss changes. The curves are computed, and only the marked point is proven."
         return {caption: lambda ax: plots.loss_curve(certificate, ax=ax)}
     protocol, spectrum = replace(acting(certificate), period=certificate.protocol.period), certificate.spectrum
-    panels: dict[str, Panel] = {
-        "How fast each mode decays. The certificate covers the marked eigenvalues.": lambda ax: plots.rate_curve(
-            protocol, spectrum, ax=ax
-        ),
-        "On the spectrum, every root stays within the dashed circle.": lambda ax: plots.root_locus(
-            protocol, spectrum, ax=ax
-        ),
-    }
+    panels: dict[str, Panel] = {}
     if spectrum.is_complex:
-        del panels[next(iter(panels))]
         caption = "Every eigenvalue lies in the shaded region, in which the protocol has its certified rate or better."
-        return {caption: lambda ax: plots.allowed_region(protocol, spectrum, ax=ax)} | panels
-    if is_ideal(certificate):
+        panels[caption] = lambda ax: plots.allowed_region(protocol, spectrum, ax=ax)
+    else:
+        caption = "How fast each mode decays. The certificate covers the marked eigenvalues."
+        panels[caption] = lambda ax: plots.rate_curve(protocol, spectrum, ax=ax)
+    caption = "On the spectrum, every root stays within the dashed circle."
+    panels[caption] = lambda ax: plots.root_locus(protocol, spectrum, ax=ax)
+    if is_ideal(certificate) and not spectrum.is_complex:
         caption = "The choices with one tap of memory, and the best of them."
         panels[caption] = lambda ax: plots.stability_region(spectrum, ax=ax)
     return panels

@@ -16,8 +16,8 @@ _LARGE_DELAY = 2
 
 
 def mean(subject: Subject) -> Statements:
-    if subject.certificate.imbalance and (network := target_of(subject.certificate).matrices[0]):
-        yield NOT_GUARANTEED, imbalance_sentence(network)
+    if subject.certificate.imbalance:
+        yield NOT_GUARANTEED, imbalance_sentence(target_of(subject.certificate).matrices[0])
 
 
 def transient(subject: Subject) -> Statements:

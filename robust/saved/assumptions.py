@@ -16,7 +16,7 @@ _BASES = {
 def assumptions(proof: Certificate | CertifiedSchedule) -> list[str]:
     spectrum, target = proof.spectrum, target_of(proof)
     certificate = proof if isinstance(proof, Certificate) else None
-    loss = loss_of(certificate) if certificate else None
+    loss = loss_of(proof)
     period = proof.protocol.period if isinstance(proof, Certificate) else proof.period
     ends = f"[{full(spectrum.lo)}, {full(spectrum.hi)}]"
     where = ends if len(spectrum.bands) == 1 else f"the file's {len(spectrum.bands):,} bands, within {ends}"
