@@ -79,7 +79,7 @@ def export(
             f"--type {type} is for C. A Python agent computes in whatever its readings are. Leave it out."
         )
     if language == "python" and outage is not None:
-        raise MemconError("--outage is for C. A Python agent survives an outage of any length. Leave it out.")
+        raise MemconError("--outage is for C. A Python agent's totals do not wrap around. Leave it out.")
     source = _from_file(design) if isinstance(design, str | os.PathLike) else _from_result(design)
     if source.proof and not converges_as_asked(source.proof):
         raise MemconError("These parameters are not proven to converge, so no agent is written. Use `memcon design`.")
