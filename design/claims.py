@@ -6,18 +6,20 @@ import re
 from dataclasses import replace
 from typing import Any
 
-from memcon.design.bounds.best import confirms_bound, lower_bound
+from memcon.design.bounds.best import USUAL_WORK, Bound, lower_bound, prove_again, quick_bound
 from memcon.design.bounds.imperfect import confirms_imperfect_bound, imperfect_bound
-from memcon.design.bounds.regions import complex_bound, confirms_complex_bound
+from memcon.design.bounds.regions import complex_bound, prove_complex_again
+from memcon.design.protocols.search import Candidate
 from memcon.design.result import Design
 from memcon.design.schedules.floors import KnownEigenvalues
 from memcon.models.formats.design_file import conditions, is_certificate, is_schedule
 from memcon.models.protocol import Protocol, saved_protocol
 from memcon.models.spectrum import Spectrum
 from memcon.models.support.errors import MemconError
-from memcon.models.support.progress import Deadline
+from memcon.models.support.progress import Deadline, Effort
 from memcon.models.uncertainty import Uncertainty
 from memcon.robust.certificate import Certificate, acting, certify, is_ideal, loss_of
+from memcon.robust.floors.witness import witness_holds
 from memcon.robust.rates.exact import spectral_gap
 from memcon.robust.rates.transient import error_exceeds_after
 from memcon.robust.saved.certificate_claims import RECORDS, certificate_checks, fits
@@ -62,20 +64,28 @@ def check_claims(fields: dict[str, Any], basis: Any) -> tuple[Design, dict[str, 
     if saved.get("plain_alpha") is not None:
         plain = Protocol(saved["plain_alpha"], period=saved.get("plain_period", 1), loss_model=protocol.loss_model)
     claimed = fields.get("lower_bound", 0.0)
+    witness: Any = fields.get("lower_bound_witness")
+    witnessed = witness is not None and _is_witness(witness, certificate)
+    if witnessed:
+        bound = Bound(min(claimed, witness["radius"]), witness)
+    else:
+        bound = _without_witness(certificate, claimed) if witness is None else _without_search(certificate, claimed)
     weights = tuple((u, v, weight) for u, v, weight in fields.get("weights", ())) or None
     design = Design(
         certificate,
-        _proven_bound(certificate, claimed),
+        bound.rate,
         str(fields.get("method", "auto")),
         bool(fields.get("finished", True)),
         weights,
         plain,
         _mixing="momentum" in fields,
+        _witness=bound.witness,
     )
     checks: Checks = {
         "rate": lambda rate: certificate.rate <= rate or (None if lossy and not certificate.refutes(rate) else False),
         "switching_rate": lambda rate: certificate.proves(rate) or (False if certificate.refutes(rate) else None),
         "lower_bound": lambda bound: bound <= design.lower_bound or (False if bound > design.rate else None),
+        "lower_bound_witness": lambda _: witnessed,
         "optimality": lambda label: _is_no_stronger(label, design.optimality) or None,
         "survives_switching": lambda survives: (
             not survives
@@ -123,7 +133,8 @@ def check_file(fields: dict[str, Any], basis: Any) -> tuple[Certificate | Certif
 
 
 def claim_text(fields: dict[str, Any], key: str) -> str:
-    return key if key in ("weights", "spectrum", "networks") else f"{key} {json.dumps(fields[key])}"
+    is_long = key in ("weights", "spectrum", "networks", "lower_bound_witness")
+    return key if is_long else f"{key} {json.dumps(fields[key])}"
 
 
 def unknown_keys(fields: dict[str, Any], verdicts: dict[str, str]) -> list[str]:
@@ -132,17 +143,32 @@ def unknown_keys(fields: dict[str, Any], verdicts: dict[str, str]) -> list[str]:
     return [key for key, value in fields.items() if value is not None and key not in known]
 
 
-def _proven_bound(certificate: Certificate, claimed: float) -> float:
-    spectrum, memory = certificate.spectrum, certificate.protocol.memory
+def _is_witness(witness: Any, certificate: Certificate) -> bool:
+    """A witness is about real eigenvalues, and messages that all arrive at once."""
+    real = certificate.spectrum.real_part()
+    return is_ideal(certificate) and real is not None and witness_holds(witness, real, certificate.protocol.memory)
+
+
+def _without_search(certificate: Certificate, claimed: float) -> Bound:
+    """What is left of a bound whose witness fails."""
     if not is_ideal(certificate):
-        holds = claimed <= certificate.rate and confirms_imperfect_bound(certificate, claimed)
-        return claimed if holds else imperfect_bound(certificate)
+        return Bound(imperfect_bound(certificate))
+    real = certificate.spectrum.real_part()
+    return quick_bound(real, certificate.protocol.memory, min(claimed, certificate.rate)) if real else Bound(0.0)
+
+
+def _without_witness(certificate: Certificate, claimed: float) -> Bound:
+    """The claim if a search proves it, and otherwise the best that one does."""
+    spectrum, protocol, possible = certificate.spectrum, certificate.protocol, claimed <= certificate.rate
+    if not is_ideal(certificate):
+        holds = possible and confirms_imperfect_bound(certificate, claimed)
+        return Bound(claimed if holds else imperfect_bound(certificate))
+    effort = Effort(USUAL_WORK, Deadline(None))
     if spectrum.is_complex:
-        holds = claimed <= certificate.rate and confirms_complex_bound(certificate.protocol, spectrum, claimed)
-        return claimed if holds else complex_bound(certificate.protocol, spectrum, certificate.rate, Deadline(None))
-    if claimed <= certificate.rate and confirms_bound(spectrum, memory, claimed):
-        return claimed
-    return lower_bound(spectrum, memory, min(claimed, certificate.rate), Deadline(None))
+        proven = prove_complex_again(protocol, spectrum, claimed) if possible else None
+        return proven or complex_bound(protocol, spectrum, certificate.rate, effort)
+    proven = prove_again(spectrum, protocol.memory, claimed) if possible else None
+    return proven or lower_bound(spectrum, Candidate(protocol, certificate.rate), effort)
 
 
 def _is_no_stronger(claimed: str, proven: str) -> bool:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from memcon.design.designer import Designer
+from memcon.design.designer import Designer, search_only
 from memcon.design.result import Design
 from memcon.design.schedules.floors import KnownEigenvalues
 from memcon.models import schemes
@@ -132,7 +132,7 @@ def compare(
     target = as_target(network, Uncertainty(loss=loss, loss_model=loss_model), weight=weight, rng=rng)
     if target.network is None or target.network.directed:
         raise MemconError("The rival schemes are defined on one undirected network. Give one, or use --undirected.")
-    deep = Designer(target, memory, tol=tol, rng=rng).rootopt() if memory != 1 or target.lossy else None
+    deep = search_only(Designer(target, memory, tol=tol, rng=rng)).rootopt() if memory != 1 or target.lossy else None
     return run_comparison(target.network, target.spectrum, deep, tol, rng)
 
 

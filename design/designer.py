@@ -1,13 +1,14 @@
 """`Designer` poses the two design problems and hands them to a method."""
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import replace
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from memcon.design.bounds.best import lower_bound
+from memcon.design.bounds.best import PROVING_WORK, USUAL_WORK, Bound, lower_bound
 from memcon.design.bounds.imperfect import imperfect_bound
 from memcon.design.bounds.regions import complex_bound
 from memcon.design.protocols.closed_form import closed_form_protocol
@@ -23,10 +24,10 @@ from memcon.design.result import Design
 from memcon.models.protocol import Protocol, checked_memory
 from memcon.models.spectrum import Spectrum
 from memcon.models.support.errors import MemconError, quoted, tolerance
-from memcon.models.support.progress import Deadline
+from memcon.models.support.progress import Deadline, Effort
 from memcon.models.support.results import checked_rng
 from memcon.models.uncertainty import ONE_WAY, Uncertainty
-from memcon.robust.certificate import certify
+from memcon.robust.certificate import Certificate, certify
 from memcon.robust.floors.theorems import theorem_bound
 from memcon.robust.schedules.certified import CertifiedSchedule
 from memcon.robust.targets import Target, as_target
@@ -59,6 +60,8 @@ class Designer:
         Hold α and θ1…θM in so many significant digits, in float32, or with so many fractional bits.
     tol
         The error that `steps` counts to.
+    prove
+        Spend minutes on the lower bound, in place of about five seconds at most. Ctrl-C keeps the best so far.
     rng
         Seeds the random starts. The same input gives the same design.
 
@@ -83,30 +86,33 @@ class Designer:
         float32: bool = False,
         fixed_point: int | None = None,
         tol: float = 1e-6,
+        prove: bool = False,
         rng: Any = 0,
     ) -> None:
         self.memory = checked_memory(memory)
         self._tol = tolerance(tol)
+        self._prove, self._usual_work = bool(prove), USUAL_WORK
         self._numbers = number_format(digits, float32, fixed_point)
         self._seed = int(checked_rng(rng).integers(2**63))
         uncertainty = Uncertainty(weight_error, link_failures, switching, loss, loss_model, max_weight, delay)
         self._target = as_target(target, uncertainty, weight=weight, rng=rng)
         self.spectrum = self._target.spectrum
 
-    def rootopt(self, *, method: str = "auto", time_limit: float | None = None) -> Design:
+    def rootopt(self, *, method: str = "auto", time_limit: float | None = None, prove: bool = False) -> Design:
         """Minimise the largest root modulus over the spectrum, gaps and all.
 
-        After `time_limit` seconds, or on Ctrl-C, the best protocol so far is certified and returned.
+        After `time_limit` seconds, or on Ctrl-C, the best protocol so far is certified and returned. `prove` is the
+        designer's keyword, for this call alone.
         """
-        return self._designs(self._target, [self.memory], method, Deadline(time_limit))[0]
+        return self._designs(self._target, [self.memory], method, Deadline(time_limit), prove)[0]
 
-    def worst_case(self, *, method: str = "auto", time_limit: float | None = None) -> Design:
+    def worst_case(self, *, method: str = "auto", time_limit: float | None = None, prove: bool = False) -> Design:
         """Minimise the rate over every graph whose eigenvalues lie between the spectrum's ends."""
-        return self._designs(self._target.hull(), [self.memory], method, Deadline(time_limit))[0]
+        return self._designs(self._target.hull(), [self.memory], method, Deadline(time_limit), prove)[0]
 
-    def sweep(self, *, time_limit: float | None = None) -> list[Design]:
+    def sweep(self, *, time_limit: float | None = None, prove: bool = False) -> list[Design]:
         """The result of `rootopt` at each depth 0…M."""
-        return self._designs(self._target, list(range(self.memory + 1)), "auto", Deadline(time_limit))
+        return self._designs(self._target, list(range(self.memory + 1)), "auto", Deadline(time_limit), prove)
 
     def schedule(
         self, rounds: int | None = None, *, tol: float | None = None, worst_case: bool = False
@@ -123,6 +129,8 @@ class Designer:
 
         if rounds is not None and tol is not None:
             raise MemconError("--rounds and --tol each say how long a schedule is. Give one of the two.")
+        if self._prove:
+            raise MemconError("prove=True is for fixed gains: a schedule's floor needs no long proof. Leave it out.")
         if not self.memory:
             raise MemconError("A schedule keeps one past value, and memory=0 allows none. Leave out memory.")
         planner = Planner(self._target.hull() if worst_case else self._target, self._numbers)
@@ -134,12 +142,14 @@ class Designer:
             )
         return planner.for_rounds(int(rounds))
 
-    def _designs(self, target: Target, depths: list[int], method: str, deadline: Deadline) -> list[Design]:
+    def _designs(self, target: Target, depths: list[int], method: str, deadline: Deadline, prove: bool) -> list[Design]:
         if method not in METHODS:
             raise MemconError(f"There is no method {quoted(method)}. Choose one of {', '.join(METHODS)}.")
         spectrum, switching = target.spectrum, target.uncertainty.switching
         if switching and method not in ("auto", "closed-form"):
             raise MemconError("A design for switching has a closed form. Leave out --method.")
+        if (prove := prove or self._prove) and (other := _obstacle_to_proving(target)):
+            raise MemconError(f"--prove cannot be combined with {other} yet. Leave it out, for the usual lower bound.")
         problem, delay = _loss_problem(target, method), target.uncertainty.delay
         model = problem.model if problem else None
         plain: Protocol | None
@@ -147,31 +157,50 @@ class Designer:
             ladder, held = self._lossy_ladders(problem, depths[-1], deadline)
             plain = replace(ladder[0].protocol, period=delay + 1, loss_model=model)
         else:
-            ladder = held = self._ladder(spectrum, 0 if switching else depths[-1], method, deadline)
+            ladder = self._ladder(spectrum, 0 if switching else depths[-1], method, deadline)
+            held = self._rounded(ladder, spectrum, deadline)
             plain = delayed_plain_protocol(spectrum, delay) if delay and not spectrum.is_complex else None
-            if numbers := self._numbers:
-                held = _held(ladder, lambda rung: best_rounding(rung, spectrum, numbers, deadline), deadline)
-        designs = []
+        designs, spare = [], PROVING_WORK * prove
         for depth in depths:
             rung = min(depth, len(ladder) - 1)
-            protocol = replace(held[rung].protocol.padded(depth), period=delay + 1, loss_model=model)
-            certificate = certify(protocol, target, tol=self._tol)
+
+            def certified(found: Candidate, depth: int = depth) -> Certificate:
+                protocol = replace(found.protocol.padded(depth), period=delay + 1, loss_model=model)
+                return certify(protocol, target, tol=self._tol)
+
+            certificate = certified(held[rung])
             if self._numbers and ladder[rung].rate < 1 <= certificate.rate:
                 raise MemconError(
                     f"No protocol in {self._numbers.name} converges here. Allow more, or rescale the weights."
                 )
+            # The depths of a sweep share the minutes, and what one leaves goes to the deeper ones.
+            share = spare / (depths[-1] - depth + 1)
+            effort = Effort(self._usual_work + share, deadline)
             if problem or delay:
-                bound = imperfect_bound(certificate)
+                bound = Bound(imperfect_bound(certificate))
             elif spectrum.is_complex:
-                bound = complex_bound(protocol, spectrum, ladder[rung].rate, deadline)
+                bound = complex_bound(certificate.protocol, spectrum, ladder[rung].rate, effort)
             elif deadline.cut_short and depth < depths[-1]:
-                bound = theorem_bound(spectrum, depth)
+                bound = Bound(theorem_bound(spectrum, depth))
             else:
-                bound = lower_bound(spectrum, depth, ladder[rung].rate, deadline)
+                found = Candidate(ladder[rung].protocol.padded(depth), ladder[rung].rate)
+                bound = lower_bound(spectrum, found, effort, improve=method == "auto" and not switching)
+            spare -= share - min(share, max(effort.left, 0))
+            if better := bound.better:
+                ladder[rung:] = [each if each.beats(better) else better for each in ladder[rung:]]
+                held = self._rounded(ladder, spectrum, deadline)
+                certificate = certified(held[rung])
             shallower = tuple(each.protocol.trimmed() for each in held[:rung])
             finished = not deadline.cut_short
-            designs.append(Design(certificate, bound, method, finished, _plain=plain, _shallower=shallower))
+            design = Design(certificate, bound.rate, method, finished, _plain=plain, _shallower=shallower)
+            out_of_work = effort.left <= 0 and not (prove or _obstacle_to_proving(target))
+            designs.append(replace(design, _witness=bound.witness, _out_of_work=out_of_work))
         return designs
+
+    def _rounded(self, ladder: list[Candidate], spectrum: Spectrum, deadline: Deadline) -> list[Candidate]:
+        if numbers := self._numbers:
+            return _held(ladder, lambda rung: best_rounding(rung, spectrum, numbers, deadline), deadline)
+        return ladder
 
     def _lossy_ladders(
         self, problem: "LossProblem", memory: int, deadline: Deadline
@@ -228,6 +257,24 @@ class Designer:
                 deadline.interrupt()
             ladder.append(best)
         return ladder
+
+
+def search_only(designer: Designer) -> Designer:
+    """For a caller that wants only the protocol: the same designer, with the lower bounds that take a moment."""
+    quick = copy(designer)
+    quick._usual_work = 0
+    return quick
+
+
+def _obstacle_to_proving(target: Target) -> str | None:
+    uncertainty = target.uncertainty
+    others = {
+        "lost messages": target.lossy,
+        "--delay": uncertainty.delay,
+        "--switching": uncertainty.switching,
+        "complex eigenvalues": target.spectrum.is_complex,
+    }
+    return next((name for name, given in others.items() if given), None)
 
 
 def _loss_problem(target: Target, method: str) -> "LossProblem | None":

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -19,6 +20,7 @@ from memcon.models.support.exact import rational, round_up, text_down, text_up
 from memcon.models.support.results import Result, finite_or_none
 from memcon.models.support.storage import FilePath
 from memcon.robust.certificate import Certificate, certify, has_small_matrices, is_ideal, loss_of, rate_text, target_of
+from memcon.robust.floors.witness import Witness
 from memcon.robust.rates.exact import rate_bounds, spectral_gap
 from memcon.robust.saved.conditions import network_entry, saved_conditions, spectrum_fields
 from memcon.robust.saved.verdicts import report_failures
@@ -44,6 +46,8 @@ class Design(Result):
     _shallower: tuple[Protocol, ...] = field(default=(), compare=False)
     _mixing: bool = field(default=False, compare=False)
     _saved_floor: int | None = field(default=None, compare=False)
+    _witness: Witness | None = field(default=None, compare=False)
+    _out_of_work: bool = field(default=False, compare=False)
 
     @property
     def protocol(self) -> Protocol:
@@ -191,6 +195,8 @@ class Design(Result):
         if not is_ideal(self.certificate):
             plain = {"plain_alpha": self.plain.protocol.alpha, "plain_period": self.plain.protocol.period}
             fields |= plain | saved_conditions(self.certificate)
+        if self._witness:
+            fields["lower_bound_witness"] = deepcopy(self._witness)
         return {"format": file_format(fields)} | fields
 
     def save(self, path: FilePath) -> None:
@@ -222,3 +228,8 @@ class Design(Result):
             "steps": str(self.steps),
             "basis": self.basis,
         }
+
+
+def could_prove_more(design: Design) -> bool:
+    """Whether the usual effort ran out with the lower bound still over 0.1% below the rate."""
+    return design._out_of_work and design.lower_bound < 0.999 * design.rate

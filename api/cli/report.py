@@ -19,7 +19,7 @@ from memcon.models.support.errors import MemconError
 from memcon.models.support.exact import text_up
 from memcon.robust.certificate import Certificate, rate_text, target_of
 
-_FOR_SEARCHING = ("--memory", "--method", "--digits", "--float32", "--fixed-point", "--time-limit")
+_FOR_SEARCHING = ("--memory", "--method", "--prove", "--digits", "--float32", "--fixed-point", "--time-limit")
 
 
 @command

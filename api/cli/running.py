@@ -13,6 +13,7 @@ from memcon.cli.flags.reading import ReadingFlags
 from memcon.cli.flags.uncertainty import Delay, Loss, LossModel, note_differences
 from memcon.cli.terminal import note, say, say_json, say_table, say_wrapped
 from memcon.cli.typed import command
+from memcon.design.designer import Designer, search_only
 from memcon.models.formats.design_file import read_design_file
 from memcon.models.protocol import Protocol
 from memcon.models.schedule import Schedule, saved_rule
@@ -85,9 +86,8 @@ def simulate(
     else:
         # For networks that take turns, the run itself refuses loss and delay, in its own words.
         target = as_target(networks, radio if fixed else Uncertainty(switching=True, loss=0), rng=reading.seed)
-        protocol = designed = (
-            memcon.Designer(target, 1 if memory is None else memory, rng=reading.seed).rootopt().protocol
-        )
+        designer = Designer(target, 1 if memory is None else memory, rng=reading.seed)
+        protocol = designed = search_only(designer).rootopt().protocol
         note(f"Designed {parameter_flags(designed)}" + ("" if fixed else ", which is safe under switching"))
     run = memcon.simulate(
         protocol,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from memcon.design.designer import Designer
+from memcon.design.designer import Designer, search_only
 from memcon.models.support.errors import MemconError, expect
 from memcon.models.support.exact import text_up
 from memcon.models.support.progress import progress
@@ -23,7 +23,7 @@ def loss_curve(certificate: Certificate, *, ax: Axes = None) -> Axes:
     if not (proof := loss_of(certificate)):
         raise MemconError("This certificate is for a network without loss. Certify or design with loss=Q.")
     problem, protocol = proof.problem, certificate.protocol
-    lossless = Designer(certificate.spectrum, max(1, protocol.trimmed().memory)).sweep()
+    lossless = search_only(Designer(certificate.spectrum, max(1, protocol.trimmed().memory))).sweep()
     loss, measured = problem.mean_loss, problem.common_loss is None
     worst = max([loss, *(float(each.losses.max()) for each in problem.channels)])
     count = 5 if problem.cost(protocol.trimmed().memory) > 0.05 else 21

@@ -1,6 +1,6 @@
 """How good a design is, and what to watch out for."""
 
-from memcon.design.result import Design
+from memcon.design.result import Design, could_prove_more
 from memcon.models.support.errors import counted
 from memcon.models.support.exact import text_down, text_up
 from memcon.robust.certificate import rate_text, target_of
@@ -82,6 +82,8 @@ def design_advice(design: Design, target: Target) -> list[str]:
         )
     if not design.finished:
         advice.append("The search was cut short, so this is the best found until then. Its rate holds all the same.")
+    elif could_prove_more(design):
+        advice.append("--prove spends minutes on the lower bound, and may close most of its gap to the rate.")
     if design.certificate.switching and asked:
         advice.append(
             "Under switching no memory can be proven to help, so this is plain consensus padded with zeros. "

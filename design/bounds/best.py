@@ -1,54 +1,72 @@
 """The best proven lower bound on the rate that any protocol of a given depth can reach."""
 
-import numpy as np
+from dataclasses import dataclass
 
-from memcon.design.bounds.linear import linear_bound, linear_refutes
-from memcon.design.protocols.search import spread_indices
-from memcon.models.spectrum import Band, Spectrum
-from memcon.models.support.progress import Deadline, progress
-from memcon.robust.floors.necessary import witnesses
-from memcon.robust.floors.quartic import out_of_reach
+from memcon.design.bounds.linear import linear_bound, linear_witness
+from memcon.design.protocols.closed_form import one_tap_protocol
+from memcon.design.protocols.search import Candidate
+from memcon.models.spectrum import Spectrum
+from memcon.models.support.progress import Deadline, Effort
 from memcon.robust.floors.theorems import theorem_bound
+from memcon.robust.floors.witness import Witness
+
+USUAL_WORK, PROVING_WORK = 4.2e6, 3.6e8
+"""About five seconds, and six or seven minutes."""
 
 
-def lower_bound(spectrum: Spectrum, memory: int, reached: float, deadline: Deadline) -> float:
-    """The best of the theorems, the linear program and, at depth 3, branch and bound. `reached` is a known rate."""
-    bound, reached = theorem_bound(spectrum, memory), min(reached, 1.0)
-    if memory <= 2 or reached - bound <= 1e-12:
-        return bound
+@dataclass(frozen=True)
+class Bound:
+    """No protocol of some depth has a rate below `rate`. A theorem needs no witness.
+
+    `better` is a protocol that beats the design, if the search for the proof came upon one.
+    """
+
+    rate: float
+    witness: Witness | None = None
+    better: Candidate | None = None
+
+
+def quick_bound(spectrum: Spectrum, memory: int, reached: float) -> Bound:
+    """The better of the theorems and the linear program. `reached` is a rate that some protocol has."""
+    known, reached = theorem_bound(spectrum, memory), min(reached, 1.0)
+    witness = linear_bound(spectrum, memory, known, reached) if memory > 2 and reached - known > 1e-12 else None
+    return Bound(witness["radius"] if witness else known, witness)
+
+
+def lower_bound(spectrum: Spectrum, design: Candidate, effort: Effort, *, improve: bool = False) -> Bound:
+    """The bound at the design's depth, as near to its rate as the effort allows."""
+    memory = design.protocol.memory
     try:
         # The linear program takes a moment and every design should have its bound, so no time limit applies to it.
-        bound = linear_bound(spectrum, memory, bound, reached)
-        if memory == 3:
-            bound = _quartic_bound(_few_witnesses(spectrum), bound, reached, deadline)
+        bound = quick_bound(spectrum, memory, design.rate)
     except KeyboardInterrupt:
-        deadline.interrupt()
-    return bound
+        effort.deadline.interrupt()
+        return Bound(theorem_bound(spectrum, memory))
+    if memory <= 2 or design.rate >= 1 or design.rate - bound.rate <= 1e-12 or effort.left <= 0:
+        return bound
+    from memcon.design.bounds.climb import Climb
 
-
-def confirms_bound(spectrum: Spectrum, memory: int, bound: float) -> bool:
-    """Whether a bound that somebody states can be proven again."""
-    if bound <= theorem_bound(spectrum, memory):
-        return True
-    if memory <= 2 or bound >= 1:
-        return False
-    return linear_refutes(spectrum, memory, bound) or (
-        memory == 3 and out_of_reach(_few_witnesses(spectrum), bound, Deadline(None))
+    climb = Climb(spectrum, design, bound.rate, effort, improve)
+    try:
+        climb.run(thorough=effort.left > USUAL_WORK)
+    except KeyboardInterrupt:
+        effort.deadline.interrupt()
+    witness = climb.witness or bound.witness
+    return Bound(
+        witness["radius"] if witness else bound.rate, witness, climb.design if climb.design != design else None
     )
 
 
-def _quartic_bound(eigenvalues: list[Band], known: float, reached: float, deadline: Deadline) -> float:
-    """The largest of a few radii just below `reached` that is shown to be out of reach, or else `known`."""
-    for gap in (1e-1, 1e-2, 1e-3, 1e-4, 1e-5):
-        radius = reached * (1 - gap * min(0.5, 1 - reached))
-        if radius > known:
-            progress(f"proving that no protocol of depth 3 reaches {radius:.6f}")
-            if not out_of_reach(eigenvalues, radius, deadline):
-                break
-            known = radius
-    return known
+def prove_again(spectrum: Spectrum, memory: int, rate: float) -> Bound | None:
+    """A bound that somebody states without a witness, if the usual effort finds a proof."""
+    if rate <= theorem_bound(spectrum, memory):
+        return Bound(rate)
+    if memory <= 2 or rate >= 1:
+        return None
+    if not (witness := linear_witness(spectrum, memory, rate)):
+        from memcon.design.bounds.refuter import Refuter
 
-
-def _few_witnesses(spectrum: Spectrum) -> list[Band]:
-    eigenvalues = witnesses(spectrum)
-    return [eigenvalues[i] for i in spread_indices(np.array(eigenvalues)[:, 0], 16)]
+        usual = one_tap_protocol(spectrum.lo, spectrum.hi).padded(memory)
+        refuter = Refuter(spectrum, usual, Effort(USUAL_WORK, Deadline(None)))
+        witness = refuter.refute(rate, order=1) or refuter.refute(rate, order=2)
+    return Bound(rate, witness) if witness else None

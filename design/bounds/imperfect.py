@@ -1,13 +1,12 @@
 """Lower bounds on the best rate when messages are lost or late. The lossless bounds do not carry over as they are."""
 
-from memcon.design.bounds.best import confirms_bound
-from memcon.design.bounds.linear import linear_bound
+from memcon.design.bounds.best import prove_again, quick_bound
 from memcon.models.spectrum import Spectrum
 from memcon.models.uncertainty import CATCH_UP
 from memcon.robust.certificate import Certificate, loss_of
 from memcon.robust.floors.loss import outage_floor
 from memcon.robust.floors.regions import whole_region_bound
-from memcon.robust.floors.theorems import any_depth_bound, theorem_bound
+from memcon.robust.floors.theorems import any_depth_bound
 from memcon.robust.uncertainty.delay import per_step
 
 _SHAVE = 1 - 1e-7
@@ -18,14 +17,13 @@ def imperfect_bound(certificate: Certificate) -> float:
     """On the certificate's target, no protocol of its depth, waiting or not, has a smaller rate for each step."""
     bound, proof, reached = _floor(certificate), loss_of(certificate), certificate.rate
     if mean := _mean_problem(certificate):
-        known = theorem_bound(*mean)
-        bound = max(bound, linear_bound(*mean, known, min(reached, 1.0)) if mean[1] > 2 and known < reached else known)
+        bound = max(bound, quick_bound(*mean, reached).rate)
     return bound * _SHAVE if proof and proof.problem.exact else bound
 
 
 def confirms_imperfect_bound(certificate: Certificate, bound: float) -> bool:
     mean = _mean_problem(certificate)
-    return bound <= _floor(certificate) or (mean is not None and confirms_bound(*mean, bound))
+    return bound <= _floor(certificate) or (mean is not None and prove_again(*mean, bound) is not None)
 
 
 def _floor(certificate: Certificate) -> float:

@@ -1,42 +1,41 @@
 """A lower bound on the best rate from a linear program. HiGHS finds the proof, and `robust.floors` checks it."""
 
 import numpy as np
-from flint import fmpq, fmpq_mat
 
-from memcon.models.spectrum import Band, Spectrum
+from memcon.models.spectrum import Spectrum
 from memcon.models.support.exact import nearest
-from memcon.robust.floors.linear import is_contradiction, necessary_forms
+from memcon.robust.floors.linear import conflict, necessary_forms
 from memcon.robust.floors.necessary import Form, witnesses
+from memcon.robust.floors.witness import Witness
 
 
-def linear_bound(spectrum: Spectrum, memory: int, known: float, reached: float) -> float:
-    """The largest radius found that no protocol of this depth reaches, searched between `known` and `reached`."""
-    proven, open_from = known, reached
-    ends = _ends(spectrum)
+def linear_bound(spectrum: Spectrum, memory: int, known: float, reached: float) -> Witness | None:
+    """The witness of the largest radius found out of reach, searched between `known` and `reached`."""
+    proven, open_from, best = known, reached, None
     for _ in range(24):
         radius = (proven + open_from) / 2
         if not 0 < radius < 1:
             break
-        if _refuted(necessary_forms(ends, memory, radius)):
-            proven = radius
+        if witness := linear_witness(spectrum, memory, radius):
+            proven, best = radius, witness
         else:
             open_from = radius
-    return proven
+    return best
 
 
-def linear_refutes(spectrum: Spectrum, memory: int, radius: float) -> bool:
-    """True proves that no protocol of this depth has rate ≤ radius < 1."""
-    return _refuted(necessary_forms(_ends(spectrum), memory, radius))
-
-
-def _ends(spectrum: Spectrum) -> tuple[Band, Band]:
-    """The forms are linear in λ, so those at the two ends imply the rest."""
+def linear_witness(spectrum: Spectrum, memory: int, radius: float) -> Witness | None:
+    """A proof from the spectrum's two ends that no protocol of this depth has rate ≤ radius < 1, if there is one."""
     eigenvalues = witnesses(spectrum)
-    return min(eigenvalues, key=lambda band: band[1]), eigenvalues[-1]
+    ends = [min(eigenvalues, key=lambda band: band[1]), eigenvalues[-1]]
+    forms = necessary_forms(ends, memory, radius)
+    rows = _conflicting(forms)
+    if not (rows and conflict([forms[row] for row in rows])):
+        return None
+    return {"radius": radius, "eigenvalues": list(map(list, ends)), "proof": {"conflict": rows}}
 
 
-def _refuted(forms: list[Form]) -> bool:
-    """Maximise the least form; if that is negative, rebuild the dual multipliers exactly from the rows they use."""
+def _conflicting(forms: list[Form]) -> list[int]:
+    """Maximise the least form. If that is negative, these are the forms that the dual uses."""
     from scipy.optimize import linprog
 
     rows = np.array([[nearest(entry) for entry in form] for form in forms])
@@ -50,10 +49,4 @@ def _refuted(forms: list[Form]) -> bool:
         method="highs-ds",
         options={"presolve": False, "primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10},
     )
-    if result.status != 0 or result.fun < -1e-9:
-        return False
-    used = [forms[i] for i in np.flatnonzero(result.ineqlin.marginals)]
-    null_vectors, nullity = fmpq_mat([form[1:] for form in used]).transpose().numer_denom()[0].nullspace()
-    return any(
-        is_contradiction(used, [fmpq(abs(y)) for y in row]) for row in null_vectors.transpose().tolist()[:nullity]
-    )
+    return [] if result.status != 0 or result.fun < -1e-9 else np.flatnonzero(result.ineqlin.marginals).tolist()

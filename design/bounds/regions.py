@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from memcon.design.bounds.best import confirms_bound, lower_bound
+from memcon.design.bounds.best import Bound, lower_bound, prove_again
+from memcon.design.protocols.search import Candidate
 from memcon.models.protocol import Protocol
 from memcon.models.spectrum import Disc, Spectrum
-from memcon.models.support.progress import Deadline, progress
+from memcon.models.support.progress import Effort, progress
 from memcon.robust.floors.regions import branch_bound, gain_bound, whole_region_bound
 from memcon.robust.rates.floating import root_radii
 
@@ -14,14 +15,14 @@ _SHAVE = 1 - 1e-9
 """When a file is opened, its enclosures are taken as given, and the bound is found again from other points of them."""
 
 
-def complex_bound(protocol: Protocol, spectrum: Spectrum, reached: float, deadline: Deadline) -> float:
+def complex_bound(protocol: Protocol, spectrum: Spectrum, reached: float, effort: Effort) -> Bound:
     """No protocol as deep as this one has a smaller rate. It shows which eigenvalues hold a design back."""
     memory, real, known = protocol.memory, spectrum.real_part(), _known(spectrum)
     bound, reached = max(whole_region_bound(spectrum), gain_bound(known, memory) * _SHAVE), min(reached, 1.0)
     if reached - bound <= 1e-9 * (1 - reached):
-        return bound
-    if real:
-        bound = max(bound, lower_bound(real, memory, reached, deadline))
+        return Bound(bound)
+    on_bands = lower_bound(real, Candidate(protocol, reached), effort) if real else Bound(0.0)
+    bound, deadline = max(bound, on_bands.rate), effort.deadline
     goal = reached - (1e-5 if memory else 1e-7) * min(reached, 1 - reached)
     if memory <= _DEEPEST_BRANCHING and 1e-6 < goal < 1 and bound < goal and not deadline.passed():
         progress(f"proving how much a protocol of depth {memory} could gain")
@@ -29,17 +30,18 @@ def complex_bound(protocol: Protocol, spectrum: Spectrum, reached: float, deadli
             bound = max(bound, branch_bound(_tightest(known, protocol), memory, goal) * _SHAVE)
         except KeyboardInterrupt:
             deadline.interrupt()
-    return bound
+    return on_bands if on_bands.rate == bound else Bound(bound)
 
 
-def confirms_complex_bound(protocol: Protocol, spectrum: Spectrum, bound: float) -> bool:
+def prove_complex_again(protocol: Protocol, spectrum: Spectrum, bound: float) -> Bound | None:
     memory, real, known = protocol.memory, spectrum.real_part(), _known(spectrum)
     if bound <= max(whole_region_bound(spectrum), gain_bound(known, memory)):
-        return True
-    if real and confirms_bound(real, memory, bound):
-        return True
+        return Bound(bound)
+    if real and (on_bands := prove_again(real, memory, bound)):
+        return on_bands
     can_branch = memory <= _DEEPEST_BRANCHING and bound < 1
-    return can_branch and branch_bound(_tightest(known, protocol), memory, bound, effort=5) >= bound
+    proven = can_branch and branch_bound(_tightest(known, protocol), memory, bound, effort=5) >= bound
+    return Bound(bound) if proven else None
 
 
 def _known(spectrum: Spectrum) -> list[Disc]:

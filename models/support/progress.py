@@ -3,6 +3,7 @@
 import logging
 import math
 import time
+from dataclasses import dataclass
 
 from memcon.models.support.errors import MemconError, finite_number
 
@@ -30,3 +31,19 @@ class Deadline:
     @property
     def remaining(self) -> float:
         return max(0.0, self._end - time.monotonic())
+
+
+@dataclass
+class Effort:
+    """The work that a search has left. It is counted and not timed, so that every run gives the same answer.
+
+    The unit is about a microsecond on one core of a 2024 server.
+    """
+
+    left: float
+    deadline: Deadline
+
+    def spend(self, work: float) -> bool:
+        """Whether there was that much left, and time too."""
+        self.left -= work
+        return self.left >= 0 and not self.deadline.passed()

@@ -1,16 +1,28 @@
-"""The check of the linear program's proof that a radius is out of reach."""
+"""The polytope that holds every protocol with a given rate, and the check that it is empty."""
 
-from flint import fmpq
+from collections.abc import Sequence
+
+from flint import fmpq, fmpq_mat
 
 from memcon.models.spectrum import Band
 from memcon.models.support.exact import rational
 from memcon.robust.floors.necessary import Form, memory_forms, mode_forms
 
 
-def necessary_forms(ends: tuple[Band, Band], memory: int, radius: float) -> list[Form]:
-    """Forms that are all ≥ 0 for any protocol with rate ≤ radius < 1 at an eigenvalue in each of the two intervals."""
-    r = rational(radius)
+def necessary_forms(eigenvalues: Sequence[Band], memory: int, radius: float) -> list[Form]:
+    """Forms that are all ≥ 0 for any protocol with rate ≤ radius < 1 at an eigenvalue in each of the intervals.
+
+    They are linear in λ, so those of the first and the last interval imply the rest.
+    """
+    r, ends = rational(radius), (eigenvalues[0], eigenvalues[-1])
     return memory_forms(memory, r) + [form for end in ends for form in mode_forms(memory, r, end, ends[1][1])[1]]
+
+
+def conflict(forms: list[Form]) -> bool:
+    """Whether these forms cannot all be ≥ 0, by the multipliers that cancel their unknowns."""
+    null_vectors, nullity = fmpq_mat([form[1:] for form in forms]).transpose().numer_denom()[0].nullspace()
+    rows = null_vectors.transpose().tolist()[:nullity]
+    return any(is_contradiction(forms, [fmpq(abs(y)) for y in row]) for row in rows)
 
 
 def is_contradiction(forms: list[Form], multipliers: list[fmpq]) -> bool:

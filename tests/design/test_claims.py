@@ -42,7 +42,7 @@ def test_the_claim_that_fails_is_named(command, key, value):
     assert command.json("certify --protocol d.json", status=1)["claim_holds"] is False
 
 
-@pytest.mark.parametrize("change", [{"optimality": "optimal"}, {"lower_bound": 0.43}], ids=str)
+@pytest.mark.parametrize("change", [{"optimality": "optimal"}, {"lower_bound": 0.432906}], ids=str)
 def test_a_claim_of_optimality_needs_its_proof(command, change):
     altered(command, "cycle:8 --memory 5", change)
     assert failed_keys(command("certify --protocol d.json", status=1)) == list(change)

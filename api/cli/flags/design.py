@@ -41,6 +41,9 @@ class DesignFlags:
         str,
         option("--method", type=Choice(METHODS), default="auto", metavar="NAME", help=f"One of {', '.join(METHODS)}."),
     ]
+    prove: Annotated[
+        bool, option("--prove", is_flag=True, help="Spend minutes on the lower bound. Ctrl-C keeps the best so far.")
+    ]
     numbers: NumberFlags
     time_limit: Annotated[
         float | None,
@@ -62,6 +65,7 @@ class DesignFlags:
             float32=self.numbers.float32,
             fixed_point=self.numbers.fixed_point,
             tol=self.tol,
+            prove=self.prove,
             rng=seed,
         )
         if sweep:

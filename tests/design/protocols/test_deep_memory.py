@@ -7,9 +7,7 @@ from flint import fmpq
 from memcon import Designer, GraphFamily, Protocol, Spectrum, certify, spectrum_of
 from memcon.design import designer
 from memcon.design.protocols import barrier
-from memcon.models.support.progress import Deadline
 from memcon.robust.floors.linear import is_contradiction
-from memcon.robust.floors.quartic import out_of_reach
 
 from oracles import precise_radius
 
@@ -31,14 +29,14 @@ TARGETS = {"star:9, 2%": spectrum_of("star:9", weight_error=0.02), "two bands": 
 
 @pytest.mark.parametrize("name", BEST_KNOWN)
 def test_best_known_rates_and_their_bounds(name):
-    designs = Designer(TARGETS.get(name, name), 7).sweep()
+    designs = designer.search_only(Designer(TARGETS.get(name, name), 7)).sweep()
     rates = [design.rate for design in designs]
     assert all(rate <= known + 1e-5 for rate, known in zip(rates[2:], BEST_KNOWN[name], strict=True))
     assert rates == sorted(rates, reverse=True)
     assert all(design.lower_bound <= design.rate for design in designs)
-    assert designs[3].lower_bound >= 0.9995 * rates[3]
-    if len(designs[0].spectrum.bands) == 2 and name not in TARGETS:
-        assert designs[5].lower_bound >= 0.9995 * rates[5]
+    for proven in Designer(TARGETS.get(name, name), 5).sweep()[3:]:
+        assert proven.protocol == designs[proven.protocol.memory].protocol
+        assert 0.9999 * proven.rate <= proven.lower_bound <= proven.rate
     deepest = designs[-1]
     assert precise_radius(deepest.protocol, deepest.certificate.worst_eigenvalue) == pytest.approx(
         deepest.rate, abs=1e-12
@@ -54,10 +52,10 @@ def random_spectrum(rng):
 def test_no_protocol_is_below_a_lower_bound(seed):
     rng = np.random.default_rng(seed)
     spectrum, memory = random_spectrum(rng), 3 + seed % 3
-    design = Designer(spectrum, memory).rootopt()
+    design, method = Designer(spectrum, memory).rootopt(), ("annealing", "annealing", "evolution", "auto")[min(seed, 3)]
     rivals = [
         design.protocol,
-        Designer(spectrum, memory, rng=seed + 1).rootopt(method="annealing" if seed < 2 else "auto").protocol,
+        designer.search_only(Designer(spectrum, memory, rng=seed + 1)).rootopt(method=method).protocol,
     ]
     for size in np.geomspace(1e-9, 1e-2, 12):
         alpha, *taps = np.array([design.protocol.alpha, *design.protocol.theta[1:]]) * (
@@ -67,26 +65,6 @@ def test_no_protocol_is_below_a_lower_bound(seed):
     rates = [certify(rival, spectrum).rate_low for rival in rivals]
     assert 0 < design.lower_bound <= min(rates)
     assert design.rate <= min(rates) + 1e-4, "another seed or method found a much better basin"
-
-
-@pytest.mark.parametrize("seed", range(15))
-def test_branch_and_bound_never_rules_out_a_rate_that_is_reached(seed):
-    rng = np.random.default_rng(seed)
-    points = np.sort(np.r_[1, rng.uniform(1, 12, 2)])
-    while (
-        not (
-            reached := certify(
-                Protocol.from_taps(rng.uniform(0, 0.3), rng.normal(size=3) * 0.1), Spectrum.points(points)
-            ).rate
-        )
-        < 1
-    ):
-        pass
-    if seed % 3 == 0:
-        reached = Designer(Spectrum.points(points), 3).rootopt().rate
-    assert not out_of_reach(
-        [(point * 0.999, point * 1.001) if seed % 2 else (point, point) for point in points], reached, Deadline(None)
-    )
 
 
 def test_the_dual_check_accepts_only_a_true_contradiction():
@@ -118,7 +96,7 @@ def test_the_barriers_derivatives_match_differences():
 
 
 def test_the_search_repeats_itself_at_every_depth():
-    assert Designer("cycle:8", 5).rootopt().protocol == Designer("cycle:8", 6).sweep()[5].protocol
+    assert Designer("cycle:8", 5).rootopt().protocol == designer.search_only(Designer("cycle:8", 6)).sweep()[5].protocol
 
 
 def test_depth_12():

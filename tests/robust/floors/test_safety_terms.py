@@ -1,23 +1,28 @@
 """Inputs on which a lower bound would be false if one of the terms that make it safe were missing."""
 
 import math
+from copy import deepcopy
 from fractions import Fraction
 
 import mpmath
 import networkx as nx
 import numpy as np
 import pytest
+from flint import fmpq, fmpq_mat, fmpq_mpoly_ctx
 
 from memcon import Protocol, Spectrum, optimal_weights
+from memcon.design.bounds.refuter import Refuter
 from memcon.design.weights import first_order
 from memcon.models.networks.sources import as_network
 from memcon.models.support.exact import rational
-from memcon.models.support.progress import Deadline
-from memcon.robust.floors import kappa, quartic
+from memcon.models.support.progress import Deadline, Effort
+from memcon.robust.floors import kappa, squares
 from memcon.robust.floors.kappa import DualPoint, kappa_lower_bound
 from memcon.robust.floors.linear import necessary_forms
 from memcon.robust.floors.necessary import mode_forms, witnesses
+from memcon.robust.floors.squares import box_sides, greatest_on_box, hermite_half
 from memcon.robust.floors.theorems import closed_form_bound, theorem_bound
+from memcon.robust.floors.witness import is_refuted, witness_holds
 
 from oracles import nonzero_eigenvalues, precise_radius
 
@@ -173,98 +178,87 @@ def test_a_protocol_that_reaches_the_radius_meets_every_necessary_form(reached, 
     assert min(values_of(necessary_forms(ends, 3, radius), protocol, radius, ends[1][1])) >= 0
 
 
-# Branch and bound
+# Sums of squares
 
 
-@pytest.fixture
-def few_boxes(monkeypatch):
-    """A false proof needs far fewer boxes than this, and without one the search runs to its limit."""
-    monkeypatch.setattr(quartic, "MAX_BOXES", 20_000)
+def hermite_halves(roots):
+    coefficients = [Fraction(c) for c in np.poly(roots).real[::-1]]
+    return [np.array(hermite_half(coefficients, parity), dtype=float) for parity in (0, 1)]
 
 
-@pytest.mark.parametrize("widths", [(0, 0), (0.01, 0), (0, 0.01)], ids=str)
-def test_a_radius_that_is_only_just_reached_is_not_refuted(few_boxes, reached, widths):
-    eigenvalues, _, radius = reached
-    assert not quartic.out_of_reach(witnesses_around(eigenvalues, *widths), radius, Deadline(None))
+@pytest.mark.parametrize("degree", range(2, 11))
+def test_hermites_halves_count_the_roots_on_the_right(degree):
+    rng = np.random.default_rng(degree)
+    for _ in range(20):
+        pairs = rng.uniform(0.2, 1, degree // 2) * rng.choice([-1, -1, -1, 1], degree // 2) + 1j * rng.normal(
+            size=degree // 2
+        )
+        roots = np.r_[pairs, pairs.conj(), rng.normal(size=degree % 2)]
+        assert sum((np.linalg.eigvalsh(half) < 0).sum() for half in hermite_halves(roots)) == (roots.real > 0).sum()
 
 
-def test_a_radius_just_below_that_is_refuted(few_boxes, reached):
-    # Or the tests around this one would pass for want of boxes.
-    eigenvalues, _, radius = reached
-    assert quartic.out_of_reach(witnesses_around(eigenvalues, 0, 0), radius * (1 - 1e-4), Deadline(None))
+def leaf_of(eigenvalues, radius, order):
+    """A true proof, from the product's search."""
+    effort = Effort(1e8, Deadline(None))
+    return Refuter(Spectrum.points(eigenvalues), Protocol(0.1).padded(3), effort).refute(radius, order)
 
 
-def test_a_radius_that_is_reached_is_not_refuted_in_low_precision(monkeypatch, few_boxes, reached):
-    # The coefficients keep 14 bits in place of 53, and the slack grows to match.
-    def coarsely(value):
-        mantissa, exponent = math.frexp(fraction(value))
-        return math.ldexp(round(mantissa * 2**14), exponent - 14)
-
-    monkeypatch.setattr(quartic, "nearest", coarsely)
-    monkeypatch.setattr(quartic, "_SLACK", quartic._SLACK * 2 ** (53 - 14))
-    eigenvalues, _, radius = reached
-    assert not quartic.out_of_reach(witnesses_around(eigenvalues, 0, 0), radius, Deadline(None))
+@pytest.fixture(scope="module", params=[1, 2], ids=["order 1", "order 2"])
+def close_call(request):
+    """On 1, 5 and 9 the best rate at depth 3 is the closed form's 0.5. This proof is for just below it."""
+    witness = leaf_of([1, 5, 9], 0.49999, request.param)
+    assert witness_holds(witness, Spectrum.points([1, 5, 9]), 3)
+    return witness
 
 
-@pytest.mark.parametrize("scale", [1, 2.0**-1060], ids=["rounds", "underflows"])
-@pytest.mark.parametrize("constant", [0, 1, 1e6])
-def test_the_greatest_value_on_a_box_covers_the_exact_form(scale, constant):
+@pytest.mark.parametrize("side", [0, 1])
+@pytest.mark.parametrize("place", [0, 1, 2])
+def test_the_width_of_an_eigenvalues_interval_is_paid_for(close_call, place, side):
+    # The interval still holds the proof's eigenvalue, at one end. At its other end the radius is reached.
+    points, wide = [1, 5, 9], deepcopy(close_call)
+    for step, holds in ((1e-13, True), (0.05, False)):
+        points[place] = wide["eigenvalues"][place][side] = [1, 5, 9][place] * (1 + step * (2 * side - 1))
+        assert witness_holds(wide, Spectrum.points(points), 3) is holds
+
+
+def test_leftovers_are_paid_for_on_the_whole_box():
+    x, y = fmpq_mpoly_ctx.get(("x", 2), "lex").gens()
+    assert greatest_on_box(-5 - x * y**2 + x**3, [fmpq(2), fmpq(3)]) == -5 + 18 + 8
+
+
+SQUARE = fmpq_mat([[3, -1, 0], [1, 1, 0], [2, 0, -1], [7, 0, 1]])  # −1 ≤ x ≤ 3 and −7 ≤ y ≤ 2
+
+
+def test_a_box_holds_its_polytope_whatever_the_multipliers():
+    assert box_sides(SQUARE, np.eye(4)) == [3, 7]
     rng = np.random.default_rng(0)
-    lows, highs = np.sort(rng.uniform(0, 17, (2, 10, 4)), axis=0)
-    forms = [
-        [Fraction(scale * entry) / 3 for entry in row] for row in rng.normal(size=(20, 5)) * [constant, 1, 1, 1, 1]
+    boxes = [
+        box_sides(SQUARE, np.eye(4) + size * rng.normal(size=(4, 4)) * (rng.random((4, 4)) < 0.2))
+        for size in np.geomspace(1e-4, 2, 600)
     ]
-    for low, high, bounds in zip(lows, highs, quartic._greatest(np.array(forms, dtype=float), lows, highs).tolist()):
-        for (first, *slopes), bound in zip(forms, bounds):
-            corner = (max(slope * Fraction(a), slope * Fraction(b)) for slope, a, b in zip(slopes, low, high))
-            assert first + sum(corner) <= bound
+    assert sum(box is not None for box in boxes) > 50
+    assert all(box[0] >= 3 and box[1] >= 7 for box in boxes if box)
+    assert box_sides(SQUARE, np.zeros((4, 4))) is None and box_sides(SQUARE, np.eye(4)[:2]) is None
 
 
-@pytest.mark.parametrize("scale", [1, 2.0**-378], ids=["rounds", "underflows"])
-def test_a_quartic_with_roots_on_the_circle_does_not_break_the_cubic_condition(monkeypatch, scale):
-    # (s² + a)(s² + ps + q) meets the condition with equality. Its coefficients are exact, and only the products round.
-    monkeypatch.setattr(quartic, "MAX_BOXES", 1)
-    monkeypatch.setattr(quartic, "_side_to_cut", lambda *args: np.zeros(len(args[-1]), dtype=int))
-    monkeypatch.setattr(quartic, "_greatest", lambda forms, lows, _: np.tile(forms[:, 0], (len(lows), 1)))
-    for a, p, q in np.random.default_rng(0).integers(2**10, 2**20, (100, 3)).tolist():
-        forms = np.zeros((5, 5))
-        forms[:, 0] = scale * np.array([a * q, a * p, a + q, p, 1], dtype=float)
-        monkeypatch.setattr(quartic, "_forms_on_boxes", lambda *_, forms=forms: (forms, forms))
-        assert not quartic.out_of_reach([(1, 1)], 0.5, Deadline(None))
+def test_a_frame_that_misses_some_protocols_proves_nothing(monkeypatch):
+    # Pinned to a point outside the polytope, two faces have a negative product. The box would refuse such a frame too.
+    monkeypatch.setattr(squares, "box_sides", lambda *_: [fmpq(0)] * 4)
+    faces = [[fmpq(c) for c in row] for row in ([1, 0, 0, 0, 0], [-1, 1, 0, 0, 0])]
+    assert not squares.squares_refute([(1, 1)], 0.5, faces, np.zeros((4, 5)), [], {"faces 0 1": [[1]]})
 
 
-def assert_some_box_always_holds(monkeypatch, protocol, bands, radius):
-    """The protocol's coordinates are its b4 and b3 on the first band, and b0 and b1 on the last, at their greatest."""
-    first, last = (np.max([image(protocol, end, radius) for end in band], axis=0) for band in (bands[0], bands[-1]))
-    point, honest, held = np.array([first[4], first[3], last[0], last[1]], dtype=float), quartic._greatest, []
-
-    def watched(forms, lows, highs):
-        held.append(((lows <= point) & (point <= highs)).all(axis=1).any())
-        return honest(forms, lows, highs)
-
-    monkeypatch.setattr(quartic, "_greatest", watched)
-    monkeypatch.setattr(quartic, "MAX_BOXES", 3000)
-    assert not quartic.out_of_reach(bands, radius, Deadline(None))
-    assert held and all(held)
+def test_both_sides_of_a_cut_need_a_proof():
+    # The polytope has no point where its own first face is below −1, so that side is refuted at any radius.
+    eigenvalues, radius = [(1.0, 1.0), (9.0, 9.0)], 0.5
+    faces = necessary_forms(eigenvalues, 3, radius)
+    cut, empty = [float(faces[0][0]) + 1, *map(float, faces[0][1:])], {"conflict": [0, len(faces)]}
+    assert is_refuted(empty, eigenvalues, radius, [*faces, [-rational(entry) for entry in cut]])
+    for form in (cut, [-entry for entry in cut]):
+        assert not is_refuted({"cut": form, "above": empty, "below": empty}, eigenvalues, radius, faces)
 
 
-def test_no_box_that_holds_a_nearly_best_protocol_is_dropped(monkeypatch, reached):
-    eigenvalues, protocol, radius = reached
-    assert_some_box_always_holds(monkeypatch, protocol, witnesses_around(eigenvalues, 0, 0), radius)
-
-
-@pytest.mark.parametrize("root", [-1, 1])
-@pytest.mark.parametrize("band", [(1, 1), (1, 1.01), (1, 4), (0.25, 1)], ids=str)
-def test_the_first_box_holds_the_protocols_that_are_furthest_out(monkeypatch, root, band):
-    # h(z; 1) = (z ∓ r)⁴ puts all of the sum 16 in one coefficient, and a witness's width adds to it.
-    r = 1 / 64
-    _, *row = np.poly([root * r] * 4)
-    protocol, radius = Protocol.from_taps(1 + sum(row), [-entry for entry in row[1:]]), r * (1 + 2.0**-20)
-    assert reached_radius(protocol, [1]) <= radius
-    assert_some_box_always_holds(monkeypatch, protocol, [band], radius)
-
-
-def test_a_search_that_is_cut_short_proves_nothing():
-    deadline = Deadline(None)
-    deadline.interrupt()
-    assert not quartic.out_of_reach([(1, 1), (9, 9)], 0.5, deadline)
+@pytest.mark.parametrize("order", [1, 2])
+def test_a_radius_that_is_only_just_reached_is_not_refuted(reached, order):
+    eigenvalues, _, radius = reached
+    assert leaf_of(eigenvalues, radius * (1 + 1e-6), order) is None

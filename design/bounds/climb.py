@@ -1,0 +1,96 @@
+"""Which radii to try to rule out, and by which relaxation, on the way from a known bound up to a design's rate."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from memcon.design.bounds.refuter import Refuter
+from memcon.design.protocols.search import Candidate, refine, without_dust, worthwhile_rate
+from memcon.models.spectrum import Spectrum
+from memcon.models.support.exact import text_down
+from memcon.models.support.progress import Effort
+from memcon.robust.floors.witness import Witness
+
+_RUNGS_PER_DECADE = 8
+_TOP, _NEAR_ENOUGH = 40, 24
+"""Rung k is 10^(−k/8) of the way down from the rate r, in units of r·min(1/2, 1 − r)."""
+
+_FIRST_TRY = {6: 12, 7: 5, 8: 3}
+"""At these depths the usual effort pays for few tries at order 2, so the first is a rung that is seldom too high."""
+
+_CUTS, _SEARCH_WORK = 6, 3e5
+
+
+class Climb:
+    """`witness` and `design` are the best so far at every moment, so that Ctrl-C loses nothing."""
+
+    def __init__(self, spectrum: Spectrum, design: Candidate, known: float, effort: Effort, improve: bool) -> None:
+        self._spectrum, self._known, self._effort = spectrum, known, effort
+        self._refuter = Refuter(spectrum, design.protocol, effort, self._follow if improve else None)
+        self.design = design
+        self.witness: Witness | None = None
+
+    def run(self, thorough: bool) -> None:
+        memory, design = self.design.protocol.memory, None
+        enough = _TOP if thorough or memory < 5 else _NEAR_ENOUGH
+        while design is not self.design and self._rung() < enough:
+            design = self.design  # a better one moves the rungs, and the climb starts again
+            if not self._attempt(_TOP, order=1) and memory > 5:
+                self._bisect(design, 1, failed=_TOP, first=_RUNGS_PER_DECADE)
+            first = _FIRST_TRY.get(memory, _TOP if memory < 6 else 0)
+            if thorough:
+                self._stride(design, first)
+            else:
+                self._bisect(design, 2, failed=_TOP + 1, first=first)
+
+    def _bisect(self, design: Candidate, order: int, failed: int, first: int) -> None:
+        rung = first
+        while design is self.design and failed - self._rung() > 1 and self._effort.left > 0:
+            rung = min(max(rung, self._rung() + 1), failed - 1)
+            failed = failed if self._attempt(rung, order) else rung
+            rung = (self._rung() + failed + 1) // 2
+
+    def _stride(self, design: Candidate, first: int) -> None:
+        """With cuts, a rung seldom fails but may cost any amount. Strides grow while the proofs do not."""
+        rung, stride, leaves, failed = first, 2, 1, _TOP + 1
+        while design is self.design and failed - self._rung() > 1 and self._effort.left > 0:
+            rung = min(max(rung, self._rung() + 1), failed - 1)
+            if witness := self._attempt(rung, 2, _CUTS):
+                before, leaves = leaves, _leaves(witness["proof"])
+                stride = 2 * stride if leaves <= before else max(2, stride // 2)
+                rung = rung + stride if failed > _TOP else (rung + failed + 1) // 2
+            else:
+                rung, failed = (self._rung() + rung + 1) // 2, rung
+
+    def _attempt(self, rung: int, order: int, cuts: int = 0) -> Witness | None:
+        self._refuter.status = f"; proven so far: {text_down(self._known)}"
+        if witness := self._refuter.refute(self._radius(rung), order, cuts):
+            self.witness, self._known = witness, witness["radius"]
+        return witness
+
+    def _follow(self, starts: np.ndarray) -> bool:
+        deadline, to_beat = self._effort.deadline, worthwhile_rate(self.design.rate)
+        if not self._effort.spend(_SEARCH_WORK):
+            return False
+        found = refine(self._spectrum, starts, np.full(len(starts), 30.0), to_beat, deadline)
+        if not (found and found.beats(self.design)):
+            return False
+        self.design = without_dust(found, self._spectrum, deadline)
+        return True
+
+    def _unit(self) -> float:
+        return self.design.rate * min(0.5, 1 - self.design.rate)
+
+    def _radius(self, rung: int) -> float:
+        return float(self.design.rate - self._unit() * 10 ** (-rung / _RUNGS_PER_DECADE))
+
+    def _rung(self) -> int:
+        """The highest that is proven."""
+        gap = max(self.design.rate - self._known, 1e-300) / self._unit()
+        rung = math.floor(-_RUNGS_PER_DECADE * math.log10(gap))
+        return rung + (self._radius(rung + 1) <= self._known)
+
+
+def _leaves(proof: dict[str, Any]) -> int:
+    return _leaves(proof["above"]) + _leaves(proof["below"]) if "cut" in proof else 1
