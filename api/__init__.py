@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from memcon.models.support.errors import MemconError, MemconWarning
     from memcon.report.page import write_report
     from memcon.robust.certificate import Certificate, certify
+    from memcon.robust.classical.exercise import stability
     from memcon.robust.classical.margin import gain_range, optimal_gain_margin
     from memcon.robust.eigenvalues.enclosure import enclose_eigenvalues
     from memcon.robust.rates.noise import noise_amplification
@@ -60,6 +61,7 @@ __all__ = [
     "read_network",
     "simulate",
     "spectrum_of",
+    "stability",
     "write_checker",
     "write_network",
     "write_report",
@@ -85,6 +87,7 @@ _HOMES = {
     "models.spectrum": ["Spectrum"],
     "robust.certificate": ["Certificate", "certify"],
     "robust.eigenvalues.enclosure": ["enclose_eigenvalues"],
+    "robust.classical.exercise": ["stability"],
     "robust.classical.margin": ["gain_range", "optimal_gain_margin"],
     "robust.rates.noise": ["noise_amplification"],
     "robust.schedules.certified": ["CertifiedSchedule"],
@@ -103,13 +106,10 @@ def __getattr__(name: str) -> Any:
     raise AttributeError(f"module 'memcon' has no attribute {name!r}")
 
 
-def _explain(result: Any) -> dict[str, list[str]]:
-    from memcon.design.result import Design
-    from memcon.robust.certificate import Certificate
-    from memcon.robust.schedules.certified import CertifiedSchedule
-    from memcon.statements.sections import sections
+def _explain(result: Any) -> str:
+    from memcon.report.notebook import display
 
-    return sections(result) if isinstance(result, Design | Certificate | CertifiedSchedule) else {}
+    return display(result)
 
 
 _explainers.append(_explain)

@@ -1,12 +1,19 @@
-"""The deep-memory search against scipy's differential evolution over numpy.roots, at depth 5."""
+"""At depth 5: the search against scipy's differential evolution over numpy.roots, and the proof against Clarabel."""
 
 from functools import partial
 from statistics import geometric_mean
 
+import cvxpy as cp
 import numpy as np
 from scipy.optimize import differential_evolution
 
 import memcon
+from memcon.design.bounds.best import USUAL_WORK, lower_bound
+from memcon.design.bounds.relaxation import Relaxation
+from memcon.design.designer import search_only
+from memcon.design.protocols.search import Candidate
+from memcon.models.support.progress import Deadline, Effort
+from memcon.robust.floors.linear import necessary_forms
 
 from harness import MEMCON, check, finish, public_network, run, timed
 
@@ -30,17 +37,44 @@ def evolve(spectrum: memcon.Spectrum) -> memcon.Protocol:
     return memcon.Protocol.from_taps(best[0], best[1:])
 
 
+def clarabel(witness: dict) -> float:
+    """The greatest margin of the relaxation that a witness refutes, on the same blocks in the same coordinates."""
+    eigenvalues, radius = [tuple(band) for band in witness["eigenvalues"]], witness["radius"]
+    relaxation = Relaxation(necessary_forms(eigenvalues, 5, radius), (eigenvalues[0], eigenvalues[-1]), radius, 2)
+    moments, margin = cp.Variable(len(relaxation.prices)), cp.Variable()
+    constraints = [moments[0] == 1]
+    for group in relaxation.groups(relaxation.conditions(eigenvalues)):
+        for rows in np.arange(group.entries.shape[0]).reshape(group.count, -1):
+            block = cp.reshape(group.entries[rows] @ moments, (group.size, group.size), order="C")
+            constraints.append(block >> margin * np.eye(group.size))
+    return cp.Problem(cp.Maximize(margin), constraints).solve(solver=cp.CLARABEL)
+
+
+def proof_speed_up(spectrum: memcon.Spectrum, design: memcon.Design) -> float | None:
+    """None where the linear program is enough."""
+    found = Candidate(design.protocol, design.rate)
+    ours, bound = timed(lambda: lower_bound(spectrum, found, Effort(USUAL_WORK, Deadline(None))))
+    check("  the proof's share of the rate", bound.rate / design.rate, least=0.9999)
+    if "conflict" in bound.witness["proof"]:
+        return None
+    peer, margin = timed(partial(clarabel, bound.witness))
+    print(f"  proven and checked in {ours:.2f} s; Clarabel finds the margin {margin:.1e} in {peer:.1f} s", flush=True)
+    return peer / ours
+
+
 def main() -> None:
-    ratios, losses = [], []
+    ratios, losses, proofs = [], [], []
     for name, spectrum in SPECTRA.items():
-        ours, design = timed(memcon.Designer(spectrum, 5).rootopt, repeats=3)
+        ours, design = timed(search_only(memcon.Designer(spectrum, 5)).rootopt, repeats=3)
         peer, protocol = timed(partial(evolve, spectrum))
         peer_rate = memcon.certify(protocol, spectrum).rate
         print(f"{name}: {design.rate:.6f} in {ours:.2f} s, against {peer_rate:.6f} in {peer:.1f} s", flush=True)
         ratios.append(peer / ours)
         losses.append(design.rate - peer_rate)
+        proofs.append(proof_speed_up(spectrum, design))
     check("our rate less the peer's, at worst", max(losses), most=0)
-    check("speed-up with both proofs included, geometric mean", geometric_mean(ratios), least=10)
+    check("the search's speed-up with its certificate, geometric mean", geometric_mean(ratios), least=10)
+    check("the proof's speed-up over Clarabel, geometric mean", geometric_mean(filter(None, proofs)), least=1)
     if path := public_network("Kdl.gml"):
         check(
             "depth 7 on Kdl.gml, in seconds",

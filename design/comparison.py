@@ -16,8 +16,9 @@ from memcon.models.protocol import Protocol, checked_memory
 from memcon.models.schemes import Scheme
 from memcon.models.simulation import DIVERGED, simulate
 from memcon.models.spectrum import Spectrum
+from memcon.models.support.display import Displayed
 from memcon.models.support.errors import LimitError, MemconError, counted, tolerance
-from memcon.models.support.exact import text_up
+from memcon.models.support.exact import text_near, text_up
 from memcon.models.support.progress import progress
 from memcon.models.support.results import Result, checked_rng, finite_or_none
 from memcon.models.uncertainty import Uncertainty
@@ -34,7 +35,7 @@ MAX_WORK = 2e10
 
 
 @dataclass(frozen=True, eq=False)
-class Contender:
+class Contender(Displayed):
     """One scheme's result. `steps` is None if its simulation did not reach the tolerance; `proven` is about `rate`.
 
     Under loss `rate` is an upper bound, with `rate_low` below it, or NaN for a scheme that is no memory protocol.
@@ -71,7 +72,7 @@ class Contender:
             return "unknown"
         if not self.converges:
             return "no consensus" if self.hopeless else "not proven"
-        return text_up(self.rate) if self.proven else f"{self.rate:.6g}" if self.rate < 0.99999 else repr(self.rate)
+        return text_up(self.rate) if self.proven and (self.ours or self.name == "schedule") else text_near(self.rate, 4)
 
     def steps_text(self) -> str:
         if self.steps is not None:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from memcon.design.bounds.best import PROVING_WORK, USUAL_WORK, Bound, lower_bound
+from memcon.design.bounds.best import PROVING_SECONDS, PROVING_WORK, USUAL_WORK, Bound, lower_bound
 from memcon.design.bounds.imperfect import imperfect_bound
 from memcon.design.bounds.regions import complex_bound
 from memcon.design.protocols.closed_form import closed_form_protocol
@@ -20,7 +20,7 @@ from memcon.design.protocols.number_formats import number_format
 from memcon.design.protocols.regions import best_plain_protocol, ellipse_protocol, sole_ellipse
 from memcon.design.protocols.rounding import best_rounding
 from memcon.design.protocols.search import Candidate, search_depth
-from memcon.design.result import Design
+from memcon.design.result import Design, Sweep
 from memcon.models.protocol import Protocol, checked_memory
 from memcon.models.spectrum import Spectrum
 from memcon.models.support.errors import MemconError, quoted, tolerance
@@ -104,15 +104,15 @@ class Designer:
         After `time_limit` seconds, or on Ctrl-C, the best protocol so far is certified and returned. `prove` is the
         designer's keyword, for this call alone.
         """
-        return self._designs(self._target, [self.memory], method, Deadline(time_limit), prove)[0]
+        return self._designs(self._target, [self.memory], method, time_limit, prove)[0]
 
     def worst_case(self, *, method: str = "auto", time_limit: float | None = None, prove: bool = False) -> Design:
         """Minimise the rate over every graph whose eigenvalues lie between the spectrum's ends."""
-        return self._designs(self._target.hull(), [self.memory], method, Deadline(time_limit), prove)[0]
+        return self._designs(self._target.hull(), [self.memory], method, time_limit, prove)[0]
 
     def sweep(self, *, time_limit: float | None = None, prove: bool = False) -> list[Design]:
         """The result of `rootopt` at each depth 0…M."""
-        return self._designs(self._target, list(range(self.memory + 1)), "auto", Deadline(time_limit), prove)
+        return Sweep(self._designs(self._target, list(range(self.memory + 1)), "auto", time_limit, prove))
 
     def schedule(
         self, rounds: int | None = None, *, tol: float | None = None, worst_case: bool = False
@@ -142,7 +142,9 @@ class Designer:
             )
         return planner.for_rounds(int(rounds))
 
-    def _designs(self, target: Target, depths: list[int], method: str, deadline: Deadline, prove: bool) -> list[Design]:
+    def _designs(
+        self, target: Target, depths: list[int], method: str, time_limit: float | None, prove: bool
+    ) -> list[Design]:
         if method not in METHODS:
             raise MemconError(f"There is no method {quoted(method)}. Choose one of {', '.join(METHODS)}.")
         spectrum, switching = target.spectrum, target.uncertainty.switching
@@ -150,6 +152,7 @@ class Designer:
             raise MemconError("A design for switching has a closed form. Leave out --method.")
         if (prove := prove or self._prove) and (other := _obstacle_to_proving(target)):
             raise MemconError(f"--prove cannot be combined with {other} yet. Leave it out, for the usual lower bound.")
+        deadline = Deadline(PROVING_SECONDS if prove and time_limit is None else time_limit)
         problem, delay = _loss_problem(target, method), target.uncertainty.delay
         model = problem.model if problem else None
         plain: Protocol | None

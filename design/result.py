@@ -15,8 +15,9 @@ from memcon.design.schedules.floors import KnownEigenvalues
 from memcon.models.formats.design_file import file_format, is_schedule, read_design_file, write_design_file
 from memcon.models.protocol import Protocol
 from memcon.models.spectrum import Spectrum
+from memcon.models.support.display import Displayed
 from memcon.models.support.errors import MemconError
-from memcon.models.support.exact import rational, round_up, text_down, text_up
+from memcon.models.support.exact import full, rational, round_up, text_down, text_up
 from memcon.models.support.results import Result, finite_or_none
 from memcon.models.support.storage import FilePath
 from memcon.robust.certificate import Certificate, certify, has_small_matrices, is_ideal, loss_of, rate_text, target_of
@@ -223,11 +224,17 @@ class Design(Result):
     def headline(self) -> dict[str, str]:
         return {
             "memory": str(self.protocol.memory),
+            "alpha": full(self.protocol.alpha),
+            "theta": f"({', '.join(map(full, self.protocol.theta))}{',' * (not self.protocol.memory)})",
             "rate": rate_text(self.certificate),
             "lower_bound": text_down(self.lower_bound, 9),
             "steps": str(self.steps),
             "basis": self.basis,
         }
+
+
+class Sweep(Displayed, list[Design]):
+    """The designs of each depth from 0: a list, which a notebook shows as a table."""
 
 
 def could_prove_more(design: Design) -> bool:

@@ -12,6 +12,7 @@ import numpy as np
 from flint import fmpq, fmpq_poly
 
 from memcon.models.formats.design_file import conditions, is_schedule, read_design_file, write_design_file
+from memcon.models.support.display import Displayed
 from memcon.models.support.errors import LimitError, MemconError, finite_number, quoted, whole_number
 from memcon.models.support.exact import as_printed, full, nearest, rational, shortest_text
 from memcon.models.support.storage import FilePath
@@ -29,7 +30,7 @@ def checked_memory(memory: Any) -> int:
 
 
 @dataclass(frozen=True, repr=False)
-class Protocol:
+class Protocol(Displayed):
     """A gain α and memory weights θ = (θ0, …, θM) that sum to zero.
 
     The protocol is α and θ1…θM, exactly as the floats they are. θ0 is derived from them, so the average is kept

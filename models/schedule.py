@@ -8,6 +8,7 @@ from typing import Any
 
 from memcon.models.formats.design_file import is_schedule, read_design_file, write_design_file
 from memcon.models.protocol import Protocol, saved_protocol
+from memcon.models.support.display import Displayed
 from memcon.models.support.errors import LimitError, MemconError, finite_number, whole_number
 from memcon.models.support.storage import FilePath
 from memcon.models.uncertainty import MAX_DELAY
@@ -18,7 +19,7 @@ Gains = tuple[tuple[float, float], ...]
 
 
 @dataclass(frozen=True, repr=False)
-class Schedule:
+class Schedule(Displayed):
     """A pair (α, β) for each round, exactly as the floats they are.
 
     After the last round the agents start again. There is no earlier value in a first round, so its β has no effect.

@@ -24,6 +24,7 @@ from memcon.models.support.errors import LimitError, MemconError, expect, finite
 from memcon.models.support.foreign import as_list, is_instance
 from memcon.models.support.progress import progress
 from memcon.models.support.results import Result, checked_rng, finite_or_none, one_thread
+from memcon.models.support.traces import Traces
 from memcon.models.uncertainty import CATCH_UP, ONE_WAY, Uncertainty
 
 DIVERGED = 1e15
@@ -69,6 +70,7 @@ class Simulation(Result):
     run_errors: np.ndarray | None = None
     run_steps: tuple[int | None, ...] | None = None
     drift: float | None = None
+    _traces: Traces | None = None
 
     @property
     def steps(self) -> int:
@@ -191,6 +193,7 @@ def _ideal_run(
     advance, states = _stepper(scheme, networks), [first] * len(scheme.step(0)[0])
     start = _length(first) or math.sqrt(first.size)
     errors, history, diverged = [_length(first) / start], [first], False
+    traces = Traces(first, mean, unit)
     with one_thread(), np.errstate(all="ignore"):
         while len(errors) <= max_steps and (noise or errors[-1] > tol) and not diverged:
             state = advance(len(errors) - 1, states)
@@ -202,15 +205,15 @@ def _ideal_run(
                 states = [state, *states[:-1]]
                 errors.append(error)
                 history += [state] * keep_history
+                traces.add(state)
             if len(history) * state.size > MAX_HISTORY:
                 raise LimitError(f"The history has passed the limit of {MAX_HISTORY:,} numbers. Lower max_steps.")
             if len(errors) * state.size % 2**18 < state.size:
                 progress(f"step {len(errors) - 1:,}: the error is {errors[-1]:.2g}")
     last = mean + unit * states[0]
     kept = mean + unit * np.array(history) if keep_history else None
-    return Simulation(
-        np.array(errors), errors[-1] <= tol, diverged, np.atleast_1d(shares @ last), last, networks[0].nodes, kept
-    )
+    average, nodes = np.atleast_1d(shares @ last), networks[0].nodes
+    return Simulation(np.array(errors), errors[-1] <= tol, diverged, average, last, nodes, kept, _traces=traces)
 
 
 def _message_runs(
@@ -239,7 +242,7 @@ def _message_runs(
     first, moved, last = lengths(agents.values), np.zeros_like(origin), agents.values
     start = np.where(first > 0, first, math.sqrt(starts[..., 0].size))
     errors, history, diverged = [first / start], [starts[..., 0]], False
-    reached = np.where(errors[0] <= plan.tol, 0, -1)
+    reached, traces = np.where(errors[0] <= plan.tol, 0, -1), Traces(last, origin, unit, plan.period)
     with one_thread(), np.errstate(all="ignore"):
         while len(errors) * plan.period <= plan.max_steps and (plan.noise or (reached < 0).any()) and not diverged:
             agents.update(agents.draw(rng), rng.normal(0, plan.noise / unit, starts.shape) if plan.noise else 0.0)
@@ -252,6 +255,7 @@ def _message_runs(
                 last, moved = agents.values, moved + offset
                 reached[(reached < 0) & (error <= plan.tol)] = len(errors) * plan.period
                 errors.append(error)
+                traces.add(last, moved.flat[0])
                 history += [(origin + unit * (moved + last))[..., 0]] if plan.keep_history else []
             if len(errors) * plan.period * (len(error) + plan.keep_history * starts[..., 0].size) > MAX_HELD:
                 raise LimitError(f"The runs' record has passed {MAX_HELD:,} numbers. Lower --max-steps or --runs.")
@@ -270,6 +274,7 @@ def _message_runs(
         each,
         tuple(None if step < 0 else step for step in reached.tolist()),
         finite_or_none(unit * math.sqrt(np.mean((moved + mean(last)) ** 2))) if lossy else None,
+        traces,
     )
 
 

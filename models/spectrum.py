@@ -10,6 +10,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from memcon.models.support.display import Displayed
 from memcon.models.support.errors import LimitError, MemconError, expect, finite_number, quoted
 from memcon.models.support.exact import rational, round_down, round_up
 
@@ -22,7 +23,7 @@ SMALLEST, LARGEST = 1e-150, 1e150
 
 
 @dataclass(frozen=True)
-class Spectrum:
+class Spectrum(Displayed):
     """Where the nonzero eigenvalues lie. A point is a band of no width.
 
     Attributes

@@ -32,6 +32,12 @@ class Command:
         return json.loads(self(*words, "--json", status=status).stdout, parse_constant=_refuse)
 
 
+@pytest.fixture(autouse=True)
+def no_progress(monkeypatch):
+    """On a busy machine, progress would get in among the lines that a test reads."""
+    monkeypatch.setattr("memcon.cli.progress.QUIET_SECONDS", 3600)
+
+
 @pytest.fixture
 def command(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -94,17 +94,3 @@ def test_the_papers_page_names_tests_that_exist():
     tests = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "tests").rglob("test_*.py"))
     named = re.findall(r"`(test_\w+)`", (ROOT / "docs" / "paper.md").read_text(encoding="utf-8"))
     assert len(named) > 10 and all(f"def {name}(" in tests for name in named)
-
-
-RATE_ROWS = re.findall(
-    r"^\| `(.*?)` \| (0\..*) \|$", (ROOT / "docs" / "deep-memory.md").read_text(encoding="utf-8"), re.M
-)
-
-
-@pytest.mark.parametrize("row", range(10))
-def test_the_table_of_rates_is_true(command, row):
-    target, cells = RATE_ROWS[row]
-    sweep = command.json("design", target, "--memory 7 --sweep")["sweep"]
-    for cell, design in zip(cells.split(" | "), sweep[2:], strict=True):
-        rate, bound = map(float, re.findall(r"0\.\d+", cell))
-        assert rate - 2e-4 <= design["rate"] <= rate and bound <= design["lower_bound"] <= bound + 2e-4

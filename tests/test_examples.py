@@ -81,14 +81,40 @@ def test_compiled_agents_agree_over_udp_though_messages_are_dropped():
     assert 0.07 < dropped / sent < 0.13
 
 
-def test_coursework_runs_and_its_checks_can_fail(tmp_path, monkeypatch):
+def test_with_and_without_memory(example):
+    results = example("with_and_without_memory.py")
+    plain, one_tap = (run.steps for run in results["runs"])
+    assert plain > 3 * one_tap and Path("memory.png").exists()
+
+
+COURSEWORK = EXAMPLES / "coursework"
+
+
+def test_both_notebooks_are_what_their_source_gives():
+    build = runpy.run_path(str(COURSEWORK / "build.py"))
+    for reader in ("student", "teacher"):
+        assert (COURSEWORK / f"{reader}.ipynb").read_text(encoding="utf-8") == build["notebook"](reader)
+        nbformat.validate(nbformat.read(COURSEWORK / f"{reader}.ipynb", as_version=4))
+
+
+def test_the_students_notebook_has_no_line_of_an_answer():
+    student, teacher = (nbformat.read(COURSEWORK / f"{name}.ipynb", as_version=4) for name in ("student", "teacher"))
+    given = "\n".join(cell.source for cell in student.cells)
+    answers = [cell.source for cell in teacher.cells if cell.source.startswith(("def ", "**Answer"))]
+    answers = [text for text in answers if "check(" not in text]
+    lines = [line.strip() for text in answers for line in text.splitlines() if re.match(r"    return|\*\*Answer", line)]
+    assert len(lines) == 20 and not any(line in given for line in lines)
+
+
+@pytest.mark.parametrize(("reader", "verdict"), [("student", "Not answered yet."), ("teacher", "Correct.")])
+def test_coursework_runs_and_its_checks_can_fail(tmp_path, monkeypatch, reader, verdict):
     monkeypatch.delenv("MPLBACKEND")
     monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
-    notebook = nbformat.read(EXAMPLES / "coursework.ipynb", as_version=4)
-    notebook.cells.append(nbformat.v4.new_code_cell("check(lambda r: 1 / r, cases_5)"))
+    notebook = nbformat.read(COURSEWORK / f"{reader}.ipynb", as_version=4)
+    wrong = ("lambda r: 1 / r", "lambda r: (1, 2, 3)", "lambda r: 'four'", "lambda r: 1 / 0")
+    notebook.cells += [nbformat.v4.new_code_cell(f"check({answer}, margins)") for answer in wrong]
     NotebookClient(notebook, timeout=200, resources={"metadata": {"path": str(tmp_path)}}).execute()
-    outputs = [output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", ())]
-    texts = [output.get("text/plain", "") for output in outputs]
-    assert texts.count("'not answered yet'") == 5
-    assert texts[-2].count("correct") == 5 and "wrong for" in texts[-1]
-    assert sum("image/png" in output for output in outputs) == 5
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
+    texts = [output.text.strip() for output in outputs if output.get("name") == "stdout"]
+    assert texts[:-4] == [verdict] * 10 and all(text.startswith("Not yet") for text in texts[-4:])
+    assert sum("image/png" in output.get("data", {}) for output in outputs) == 7

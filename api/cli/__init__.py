@@ -14,10 +14,12 @@ from memcon.cli.flags.common import join_number_lists
 from memcon.cli.handover import checker, export
 from memcon.cli.margin import margin
 from memcon.cli.networks import spectrum, weights
+from memcon.cli.progress import progress_shown
 from memcon.cli.report import report
 from memcon.cli.running import compare, simulate
 from memcon.cli.schedule import schedule
-from memcon.cli.terminal import note, prepare_streams, progress_shown, warnings_shown
+from memcon.cli.stability import stability
+from memcon.cli.terminal import note, prepare_streams, warnings_shown
 from memcon.models.support.errors import MemconError
 
 BAD_INPUT, INTERRUPTED, BROKEN_PIPE = 2, 130, 141
@@ -66,7 +68,20 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[design, schedule, certify, spectrum, simulate, compare, margin, weights, report, export, checker],
+    commands=[
+        design,
+        schedule,
+        certify,
+        spectrum,
+        simulate,
+        compare,
+        margin,
+        stability,
+        weights,
+        report,
+        export,
+        checker,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(package_name="memcon")

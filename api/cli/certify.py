@@ -5,18 +5,19 @@ from typing import Annotated
 
 from click import option
 
+from memcon.cli.answer import Answer
+from memcon.cli.flags.common import Explain
 from memcon.cli.flags.design import WorstCase
 from memcon.cli.flags.output import OutputFlags, check_extension, check_json_has_stdout, note_written
 from memcon.cli.flags.protocol import ProtocolFlags
 from memcon.cli.flags.reading import ReadingFlags
 from memcon.cli.flags.target import TargetFlags
 from memcon.cli.given import Checked, check_given
-from memcon.cli.terminal import note, say, say_json, say_sections, say_table, say_wrapped
+from memcon.cli.terminal import note, say_json
 from memcon.cli.typed import command
 from memcon.handover.checker import checker_limits
 from memcon.models.formats.design_file import write_design_file
 from memcon.models.support.errors import MemconError, finite_number
-from memcon.robust.certificate import Certificate
 from memcon.robust.schedules.certified import CertifiedSchedule
 from memcon.statements.directed import gossip_rule
 from memcon.statements.protocol import update_rule
@@ -42,11 +43,12 @@ def certify(
     file: Annotated[
         str | None, option("-o", "--output", metavar="FILE", help="Save a certificate that `memcon checker` can check.")
     ],
+    explain: Explain,
     output: OutputFlags,
     reading: ReadingFlags,
 ) -> None:
     """Prove the rate of a given protocol, or a schedule's error. Exit 1 if it diverges or a claim does not hold."""
-    output.check([*target.networks, given.protocol_file], [file])
+    output.check([*target.networks, given.protocol_file], [file], explain)
     check_extension(file, "JSON")
     check_json_has_stdout(output.as_json, file)
     if rate is not None and not 0 <= finite_number(rate, "The claimed rate") < 1:
@@ -71,10 +73,8 @@ def certify(
         say_json(checked.to_dict())
         for remark in _notes(checked):
             note(remark)
-    elif isinstance(proof, Certificate):
-        _say_certificate(proof, checked)
     else:
-        _say_schedule(proof, checked)
+        _answer(checked, explain).say(explain)
     sys.exit(checked.exit_status)
 
 
@@ -85,22 +85,12 @@ def _notes(checked: Checked) -> list[str]:
     return [*target.caveats, *radio_notes(proof, target), *checked.answers, *sign_advice(proof)]
 
 
-def _say_certificate(certificate: Certificate, checked: Checked) -> None:
-    say_wrapped(f"Certificate for {checked.target.description}")
-    rules = [*update_rule(certificate.protocol), *gossip_rule(certificate.protocol, checked.target)]
-    say("", *("  " + line for line in rules), "")
-    say_wrapped(" ".join([verdict(certificate), *checked.answers, *sign_advice(certificate)]))
-    if certificate.converges:
-        say_table(figures({"": certificate})[1:])
-    say_sections(sections(certificate, checked.target))
-
-
-def _say_schedule(schedule: CertifiedSchedule, checked: Checked) -> None:
-    for warning in fragility_warning(schedule):
-        say_wrapped(warning)
-        say("")
-    say_wrapped(f"Certificate for {checked.target.description}")
-    say("", *("  " + line for line in schedule_rule(schedule, checked.target)), "")
-    say_wrapped(" ".join([schedule_verdict(schedule), *checked.answers]))
-    say_table(schedule_figures(schedule)[1:])
-    say_sections(sections(schedule, checked.target, warned=True))
+def _answer(checked: Checked, explain: bool) -> Answer:
+    proof, target = checked.proof, checked.target
+    title, said = f"Certificate for {target.description}", sections(proof, target, explain=explain)
+    if isinstance(proof, CertifiedSchedule):
+        outcome = " ".join([schedule_verdict(proof), *checked.answers])
+        return Answer(title, said, [schedule_figures(proof)[1:]], schedule_rule(proof, target), outcome)
+    rule = [*update_rule(proof.protocol), *gossip_rule(proof.protocol, target)]
+    outcome = " ".join([verdict(proof), *checked.answers, *sign_advice(proof)])
+    return Answer(title, said, [figures({"": proof})[1:]] if proof.converges else [], rule, outcome)

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 from click import option
 
 import memcon
+from memcon.cli.answer import Answer
+from memcon.cli.flags.common import Explain
 from memcon.cli.flags.design import DesignFlags, WeightFlags
 from memcon.cli.flags.output import (
     OutputFlags,
@@ -17,7 +19,7 @@ from memcon.cli.flags.output import (
 )
 from memcon.cli.flags.reading import ReadingFlags
 from memcon.cli.flags.target import TargetFlags
-from memcon.cli.terminal import note, say, say_json, say_sections, say_table, say_wrapped
+from memcon.cli.terminal import note, say, say_json, say_table
 from memcon.cli.typed import command
 from memcon.design.result import Design
 from memcon.models.support.errors import MemconError, counted
@@ -29,6 +31,7 @@ from memcon.statements.network import baseline_rows, bound_sentence
 from memcon.statements.protocol import parameter_flags, update_rule
 from memcon.statements.rate import figures
 from memcon.statements.sections import radio_notes, sections
+from memcon.statements.subject import Rows
 
 if TYPE_CHECKING:
     from memcon.design.weights.optimal import Weights
@@ -47,6 +50,7 @@ def design(
     rounds: Annotated[int | None, option("--rounds", type=int, hidden=True)],
     weighting: WeightFlags,
     file: Annotated[str | None, option("-o", "--output", metavar="FILE", help="Save the design as JSON.")],
+    explain: Explain,
     output: OutputFlags,
     reading: ReadingFlags,
 ) -> None:
@@ -56,7 +60,7 @@ def design(
     """
     if rounds is not None:
         raise MemconError("A design's gains are fixed, for a run of any length. For --rounds, use `memcon schedule`.")
-    output.check(target.networks, [file, weighting.weights_output])
+    output.check(target.networks, [file, weighting.weights_output], explain=explain)
     check_extension(file, "JSON")
     check_json_has_stdout(output.as_json, weighting.weights_output)
     check_json_has_stdout(output.as_json and sweep, file)
@@ -87,9 +91,7 @@ def design(
         for remark in (*resolved.caveats, *radio_notes(result, resolved), *design_advice(result, resolved)):
             note(remark)
     else:
-        _say_design(result, resolved)
-        if sweep:
-            say_table(sweep_rows(designs))
+        _say_design(result, resolved, sweep_rows(designs) if sweep else None, explain)
         if weighted:
             say("", f"The certificate is for these weights. {bound_sentence(weighted, weighting.allow_negative)}")
             say_table(baseline_rows(weighted))
@@ -103,13 +105,18 @@ def _with_weights(result: Design, weighted: "Weights") -> Design:
     return replace(result, finished=result.finished and weighted.finished, weights=tuple(links))
 
 
-def _say_design(result: Design, target: Target) -> None:
-    say_wrapped(design_title(result, target) + (", with designed weights" if result.weights else ""))
-    say("", *("  " + line for line in update_rule(result.protocol)), "", "  " + parameter_flags(result.protocol))
-    if gossip := gossip_rule(result.protocol, target):
-        say("", *("  " + line for line in gossip))
-    say_table(figures(design_columns(result, target)))
-    say_sections(sections(result, target))
+def _say_design(result: Design, target: Target, sweep: Rows | None, explain: bool) -> None:
+    """A sweep's table takes the place of the usual one, unless there is room for both."""
+    protocol, usual = result.protocol, figures(design_columns(result, target))
+    gossip = gossip_rule(protocol, target)
+    # Whoever gave a mixing matrix reads the rule in its terms.
+    rule = update_rule(protocol, brief=not explain)[1 if gossip and not explain else 0 :]
+    Answer(
+        design_title(result, target) + (", with designed weights" if result.weights else ""),
+        sections(result, target, explain=explain),
+        [sweep, *[usual] * explain] if sweep else [usual],
+        [*gossip, *rule, parameter_flags(protocol)],
+    ).say(explain)
 
 
 def _say_links(links: tuple[tuple[str, str, float], ...]) -> None:

@@ -113,7 +113,8 @@ def _with_own_claims(target: Target, saved: dict[str, Any]) -> tuple[Target, dic
         caveats.append(
             f"These keys of the file are not memcon's, and are not checked: {', '.join(map(quoted, unknown))}."
         )
-    shown = {key: verdict for key, verdict in verdicts.items() if key in ("rate", "error") or verdict != HOLDS}
+    main = ("rate", "error", *["lower_bound"] * ("lower_bound_witness" in verdicts))
+    shown = {key: verdict for key, verdict in verdicts.items() if key in main or verdict != HOLDS}
     claims = {f"The file's claim ({claim_text(saved, key)})": verdict for key, verdict in shown.items()}
     if others := len(verdicts) - len(shown):
         claims["Every other claim in it" if others > 1 else "Its other claim"] = HOLDS

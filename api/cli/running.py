@@ -112,7 +112,7 @@ def simulate(
                 note(f"The plot has no certified curve. {error}")
         memcon.plots.errors(run, certificate, ax=ax)
 
-    output.draw(draw)
+    output.draw(lambda ax: memcon.plots.values(run, ax=ax), draw)
     if output.as_json:
         say_json(run.to_dict())
     elif runs > 1:

@@ -5,18 +5,20 @@ from typing import Annotated
 
 from click import option
 
+from memcon.cli.answer import Answer
+from memcon.cli.flags.common import Explain
 from memcon.cli.flags.design import NumberFlags, WorstCase
 from memcon.cli.flags.output import OutputFlags, check_extension, is_stdout, note_written
 from memcon.cli.flags.reading import ReadingFlags
 from memcon.cli.flags.target import TargetFlags
-from memcon.cli.terminal import note, say, say_json, say_sections, say_table, say_wrapped
+from memcon.cli.terminal import aligned, note, say_json
 from memcon.cli.typed import command
 from memcon.design.designer import Designer
 from memcon.models.support.errors import MemconError
 from memcon.statements.schedule import fragility_warning, gain_rows, schedule_figures, schedule_rule, schedule_title
 from memcon.statements.sections import sections
 
-_MOST_ROUNDS_SHOWN = 30
+_MOST_ROUNDS_SHOWN = 6
 
 
 @command
@@ -29,6 +31,7 @@ def schedule(
     worst_case: WorstCase,
     numbers: NumberFlags,
     file: Annotated[str | None, option("-o", "--output", metavar="FILE", help="Save the schedule as JSON.")],
+    explain: Explain,
     output: OutputFlags,
     reading: ReadingFlags,
 ) -> None:
@@ -36,7 +39,7 @@ def schedule(
 
     It also proves how well any protocol whose agents share their gains could do, whatever its memory.
     """
-    output.check(target.networks, [file])
+    output.check(target.networks, [file], explain)
     check_extension(file, "JSON")
     if target.uncertainty.loss_model or target.uncertainty.max_weight is not None:
         raise MemconError("--loss-model and --max-weight are about lost messages, which need `memcon design --loss`.")
@@ -53,15 +56,10 @@ def schedule(
         for remark in (*fragility_warning(result), *resolved.caveats):
             note(remark)
     else:
-        for warning in fragility_warning(result):
-            say_wrapped(warning)
-            say("")
-        say_wrapped(schedule_title(result, resolved))
-        say("", *("  " + line for line in schedule_rule(result, resolved)))
-        say_table(schedule_figures(result)[1:])
-        if result.rounds <= _MOST_ROUNDS_SHOWN:
-            say_table(gain_rows(result))
+        rule, rows = schedule_rule(result, resolved), schedule_figures(result, brief=not explain)[1:]
+        if explain or result.rounds <= _MOST_ROUNDS_SHOWN:
+            rule += aligned(gain_rows(result))
         elif not file:
-            say("", "Add -o FILE or --json for the gains.")
-        say_sections(sections(result, warned=True))
+            rule.append("Add -o FILE, --json or --explain for the gains.")
+        Answer(schedule_title(result, resolved), sections(result, explain=explain), [rows], rule).say(explain)
     sys.exit(0 if result.converges else 1)

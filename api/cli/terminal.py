@@ -1,12 +1,11 @@
-"""What the command writes: results to stdout, and notes and progress to stderr."""
+"""What the command writes: results to stdout, and notes to stderr."""
 
 import codecs
 import io
 import json
-import logging
+import shutil
 import sys
 import textwrap
-import time
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,11 +13,11 @@ from typing import Any
 
 import click
 
+from memcon.cli.progress import hush
 from memcon.models.support.errors import MemconWarning, printable
 from memcon.statements.subject import Rows, Sections
 
 WIDTH = 100
-_QUIET_SECONDS = 2.0
 _STDOUT_TAKEN = "memcon.stdout_taken"
 _GREEK = {"α": "alpha", "θ": "theta", "λ": "lambda", "κ": "kappa", "γ": "gamma", "β": "beta"}
 _SPELLED = _GREEK | {
@@ -33,6 +32,8 @@ _SPELLED = _GREEK | {
     "±": "+-",
     "…": "...",
     "√": "sqrt ",
+    "≈": "~",
+    "Σ": "sum",
 }
 
 
@@ -56,19 +57,19 @@ def give_up_stdout() -> None:
 
 
 def say(*lines: str) -> None:
-    _end_progress()
+    hush()
     stream = sys.stderr if click.get_current_context().meta.get(_STDOUT_TAKEN) else sys.stdout
     for line in lines:
         print(printable(line), file=stream, flush=True)
 
 
 def note(line: str) -> None:
-    _end_progress()
+    hush()
     print(printable(line), file=sys.stderr, flush=True)
 
 
 def say_json(fields: dict[str, Any]) -> None:
-    _end_progress()
+    hush()
     click.echo(json.dumps(fields, allow_nan=False))
 
 
@@ -77,7 +78,7 @@ def say_wrapped(text: str, first: str = "") -> None:
     say(
         *textwrap.wrap(
             printable(text),
-            WIDTH,
+            min(WIDTH, max(40, shutil.get_terminal_size().columns)) if sys.stdout.isatty() else WIDTH,
             initial_indent=first,
             subsequent_indent=indent,
             break_long_words=False,
@@ -87,10 +88,14 @@ def say_wrapped(text: str, first: str = "") -> None:
 
 
 def say_table(rows: Rows) -> None:
-    """Aligned columns that are never cut to the terminal's width, since that would drop digits."""
+    say("", *("  " + line for line in aligned(rows)))
+
+
+def aligned(rows: Rows) -> list[str]:
+    """Columns that are never cut to the terminal's width, since that would drop digits."""
     rows = [[printable(cell) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*rows)]
-    say("", *("  " + "   ".join(cell.ljust(width) for cell, width in zip(row, widths)).rstrip() for row in rows))
+    return ["   ".join(cell.ljust(width) for cell, width in zip(row, widths)).rstrip() for row in rows]
 
 
 def say_sections(sections: Sections) -> None:
@@ -99,38 +104,6 @@ def say_sections(sections: Sections) -> None:
             say("", heading)
         for statement in statements:
             say_wrapped(statement, "  - ")
-
-
-class _Progress(logging.Handler):
-    """Silent for a short run. Then a spinner on a terminal, and a line now and then anywhere else."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.due = time.monotonic() + _QUIET_SECONDS
-        self.spinner: Any = None
-
-    def emit(self, record: logging.LogRecord) -> None:
-        if time.monotonic() < self.due:
-            return
-        if not sys.stderr.isatty():
-            print(record.getMessage(), file=sys.stderr, flush=True)
-            self.due = time.monotonic() + 2 * _QUIET_SECONDS
-            return
-        from rich.console import Console
-        from rich.text import Text
-
-        if self.spinner is None:
-            self.spinner = Console(stderr=True).status("", spinner="line")
-            self.spinner.start()
-        self.spinner.update(Text(record.getMessage()))
-        self.due = time.monotonic() + 0.1
-
-
-def _end_progress() -> None:
-    for handler in logging.getLogger("memcon").handlers:
-        if isinstance(handler, _Progress) and handler.spinner:
-            handler.spinner.stop()
-            handler.spinner = None
 
 
 @contextmanager
@@ -148,17 +121,3 @@ def warnings_shown() -> Iterator[None]:
 
         warnings.showwarning = show
         yield
-
-
-@contextmanager
-def progress_shown() -> Iterator[None]:
-    logger, handler = logging.getLogger("memcon"), _Progress()
-    level = logger.level
-    logger.addHandler(handler)
-    logger.setLevel(logging.INFO)
-    try:
-        yield
-    finally:
-        _end_progress()
-        logger.removeHandler(handler)
-        logger.setLevel(level)

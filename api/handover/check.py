@@ -10,6 +10,7 @@ import json
 import math
 import sys
 import textwrap
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction as Q
 from functools import cache
@@ -343,11 +344,8 @@ def eigenvalue_counter(size: int, links: Sequence[tuple[int, int, Q]]) -> Callab
         if any(column):
             along = [column[0] + math.isqrt(sum(map(mul, column, column))) * (1 if column[0] > 0 else -1), *column[1:]]
             length, image = sum(map(mul, along, along)), [sum(map(mul, row, along)) for row in block]
-            bits, both, overlap = (
-                length.bit_length() // 2 + 2,
-                sum(map(mul, along, image)),
-                sum(map(mul, along, column)),
-            )
+            bits, both = length.bit_length() // 2 + 2, sum(map(mul, along, image))
+            overlap = sum(map(mul, along, column))
             other = [(2 * (u * length - both * v) << bits) // length**2 for u, v in zip(image, along)]
             block = [
                 [a - ((v * x + w * y) >> bits) for a, x, y in zip(row, other, along)]
@@ -496,4 +494,6 @@ def main(arguments: list[str]) -> int:
 
 
 if __name__ == "__main__":
+    (slow := threading.Timer(1.5, print, ["Checking..."], {"file": sys.stderr})).daemon = True
+    slow.start()
     sys.exit(main(sys.argv[1:]))

@@ -3,6 +3,7 @@
 from importlib.resources import files
 from typing import Any
 
+from memcon.models.support.display import Remark
 from memcon.models.support.storage import FilePath, write_atomically
 
 
@@ -14,10 +15,9 @@ def checker_limits(fields: dict[str, Any]) -> list[str]:
     """What to tell whoever saves a certificate whose rate is beyond the checker."""
     if "channels" not in fields:
         return []
-    return [
-        "The standalone checker cannot check this proof under loss, and will exit with 3. For an undirected network "
-        "with one --loss for all links, --worst-case gives a more cautious rate that it can check."
-    ]
+    tip = "For an undirected network with one --loss for all links, --worst-case gives a more "
+    tip += "cautious rate that it can check."
+    return [Remark("The standalone checker cannot check this proof under loss, and will exit with 3.", tip)]
 
 
 def write_checker(path: FilePath) -> None:

@@ -3,11 +3,12 @@
 Colours are Okabe and Ito's, and no two lines differ by colour alone, for print and for colour-blind readers.
 """
 
+from memcon.plots.control import gain_locus, polynomial_roots
 from memcon.plots.graphs import eigenvalues, network
 from memcon.plots.losses import loss_curve
 from memcon.plots.regions import allowed_region
-from memcon.plots.roots import gain_locus, rate_curve, root_locus, stability_region
-from memcon.plots.runs import comparison, depth_sweep, errors
+from memcon.plots.roots import rate_curve, root_locus, stability_region
+from memcon.plots.runs import comparison, depth_sweep, errors, values
 from memcon.plots.schedules import error_curve
 
 __all__ = [
@@ -20,7 +21,9 @@ __all__ = [
     "gain_locus",
     "loss_curve",
     "network",
+    "polynomial_roots",
     "rate_curve",
     "root_locus",
     "stability_region",
+    "values",
 ]

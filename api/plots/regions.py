@@ -7,10 +7,8 @@ import numpy as np
 from memcon.models.protocol import Protocol
 from memcon.models.spectrum import Spectrum
 from memcon.plots.roots import rate_label, spectrum_and_rate
-from memcon.plots.style import BLACK, GREY, PALE, VERMILION, Axes, axes, legend_below, without_tex
+from memcon.plots.style import BLACK, CIRCLE, GREY, PALE, VERMILION, Axes, axes, legend_below, without_tex
 from memcon.robust.rates.floating import root_radii
-
-_CIRCLE = np.exp(2j * np.pi * np.linspace(0, 1, 241))
 
 
 @without_tex
@@ -45,5 +43,5 @@ def draw_in_plane(spectrum: Spectrum, ax: Axes) -> None:
         size = 5 if len(dots) < 80 else 2.5
         ax.plot(dots.real, dots.imag, "o", color=BLACK, markersize=size, label="eigenvalues")
     for i, (centre, width, height) in enumerate(each for each in shapes if max(each[1:]) > 0.004 * spectrum.hi):
-        outline = centre + width * _CIRCLE.real + 1j * height * _CIRCLE.imag
+        outline = centre + width * CIRCLE.real + 1j * height * CIRCLE.imag
         ax.plot(outline.real, outline.imag, color=BLACK, linewidth=1, zorder=1.9, label=None if i else "spectrum")

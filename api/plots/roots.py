@@ -9,13 +9,24 @@ from memcon.models.protocol import Protocol
 from memcon.models.spectrum import Spectrum
 from memcon.models.support.errors import MemconError
 from memcon.models.support.exact import text_up
-from memcon.plots.style import BLACK, BLUE, GREY, PALE, VERMILION, Axes, axes, legend_below, without_tex
+from memcon.plots.style import (
+    BLACK,
+    BLUE,
+    CIRCLE,
+    GREY,
+    PALE,
+    SKY,
+    VERMILION,
+    Axes,
+    axes,
+    legend_below,
+    shade_bands,
+    without_tex,
+)
 from memcon.robust.certificate import checked_protocol
 from memcon.robust.rates.exact import rate_bounds
 from memcon.robust.rates.floating import root_radii, roots
 from memcon.robust.targets import spectrum_of
-
-_CIRCLE = np.exp(2j * np.pi * np.linspace(0, 1, 361))
 
 
 @without_tex
@@ -27,12 +38,7 @@ def rate_curve(protocol: Protocol, target: Any, *, ax: Axes = None) -> Axes:
     margin = 0.08 * max(spectrum.hi - spectrum.lo, 0.5 * spectrum.hi)
     grid = np.union1d(np.linspace(max(spectrum.lo - margin, 0), spectrum.hi + margin, 900), spectrum.sample(200))
     ax.plot(grid, root_radii(protocol.polynomial(grid)), color=BLUE, label="rate of that mode")
-    bands = np.array(spectrum.bands)
-    wide = bands[:, 1] - bands[:, 0] > 0.004 * (grid[-1] - grid[0])
-    for i, (lo, hi) in enumerate(bands[wide]):
-        ax.axvspan(lo, hi, color=PALE, zorder=0, label=None if i else "spectrum")
-    if not wide.all():
-        points = bands[~wide].mean(axis=1)
+    if len(points := shade_bands(ax, spectrum.bands, grid[-1] - grid[0]).mean(axis=1)):
         size = 6 if len(points) < 40 else 2.5
         ax.plot(points, root_radii(protocol.polynomial(points)), "o", color=BLACK, markersize=size, label="eigenvalues")
     ax.axhline(rate, color=VERMILION, linestyle="--", zorder=1.5, label=rate_label(protocol, rate))
@@ -48,32 +54,35 @@ def root_locus(protocol: Protocol, target: Any, *, ax: Axes = None) -> Axes:
     """The roots of h(z; λ) as λ crosses the spectrum, inside the circle of the certified rate."""
     spectrum, rate = spectrum_and_rate(protocol, target)
     protocol = protocol.trimmed()
-    ax = axes(ax, "Roots of h(z; λ)", "real part", "imaginary part")
+    ax = axes(ax, "Roots: the furthest from 0 sets the rate", "real part", "imaginary part")
     if len(spectrum.bands) > 1 and not spectrum.is_complex:
         between = roots(protocol.polynomial(spectrum.hull().sample(1500))).ravel()
         ax.plot(between.real, between.imag, ".", color="#BBBBBB", markersize=1.5, label="λ in the gaps")
-    taken = roots(protocol.polynomial(spectrum.sample(60))).ravel()
+    taken = roots(protocol.polynomial(spectrum.sample(24))).ravel()
     taken = np.r_[taken, taken.conj()] if spectrum.is_complex else taken
-    ax.plot(taken.real, taken.imag, "o", color=BLUE, markersize=5 if len(taken) < 200 else 2, label="λ in the spectrum")
+    # Optimal roots lie on the rate's circle. So they are rings, or pale if they are many, and it is drawn on top.
+    look = {"color": BLUE, "fillstyle": "none"} if len(taken) < 150 else {"color": SKY, "markeredgewidth": 0}
+    ax.plot(taken.real, taken.imag, "o", markersize=6, label="λ in the spectrum", **look)
     if protocol.memory:
         memory = np.roots(protocol.memory_polynomial())
-        ax.plot(memory.real, memory.imag, "x", color=BLACK, label="roots of h1")
+        ax.plot(memory.real, memory.imag, "x", color=BLACK, label="roots of the memory alone")
     ax.plot(
-        rate * _CIRCLE.real,
-        rate * _CIRCLE.imag,
+        rate * CIRCLE.real,
+        rate * CIRCLE.imag,
         "--",
         color=VERMILION,
-        linewidth=1.2,
+        linewidth=1.5,
+        zorder=5,
         label=rate_label(protocol, rate),
     )
-    ax.plot(_CIRCLE.real, _CIRCLE.imag, ":", color=GREY, label="unit circle")
+    ax.plot(CIRCLE.real, CIRCLE.imag, ":", color=GREY, label="limit of convergence")
     ax.set_aspect("equal", adjustable="datalim")
     return legend_below(ax, 3)
 
 
 @without_tex
 def stability_region(target: Any, *, ax: Axes = None) -> Axes:
-    """The one-tap protocols (α, θ0) that converge, with contours of their rate and the optimum."""
+    """The one-tap protocols (α, θ0) that converge, with contours of their rate and the best of them."""
     spectrum = spectrum_of(target)
     _check_real(spectrum)
     ax = axes(ax, "One-tap protocols that converge", "gain α", "memory weight θ0")
@@ -95,36 +104,11 @@ def stability_region(target: Any, *, ax: Axes = None) -> Axes:
         color=VERMILION,
         markeredgecolor=BLACK,
         markersize=14,
-        label=f"optimum, rate {text_up(rate, 4)}",
+        label=f"best with one tap, rate {text_up(rate, 4)}",
     )
-    ax.plot(2 / (spectrum.lo + spectrum.hi), 0, "s", color=BLACK, label="plain consensus")
+    ax.plot(2 / (spectrum.lo + spectrum.hi), 0, "s", color=BLACK, label="best with no memory")
     ax.set(xlim=(-0.1 / spectrum.hi, 4.2 / spectrum.hi), ylim=(-1.05, 1.08))
     return legend_below(ax, 3)
-
-
-@without_tex
-def gain_locus(plant: Any, controller: Any = None, gain: float = 1.0, *, ax: Axes = None) -> Axes:
-    """A plant's poles and zeros and, with a controller, the loop's poles for every gain from 1 to `gain`."""
-    ax = axes(ax, "Poles and zeros", "real part", "imaginary part")
-    if plant.isdtime(strict=True):
-        ax.plot(_CIRCLE.real, _CIRCLE.imag, ":", color=GREY, label="stability boundary")
-        ax.set_aspect("equal", adjustable="datalim")
-    else:
-        ax.axvline(0, linestyle=":", color=GREY, label="stability boundary")
-        # A loop's poles can be far faster than the plant's, so the axes turn logarithmic beyond those.
-        reach = float(np.abs(np.r_[plant.poles(), plant.zeros()]).max(initial=0)) or 1.0
-        if controller is not None:
-            ax.set_xscale("symlog", linthresh=10 ** np.ceil(np.log10(reach)), linscale=2)
-            ax.set_yscale("symlog", linthresh=10 ** np.ceil(np.log10(reach)), linscale=2)
-    if controller is not None:
-        loop = plant * controller
-        poles = np.concatenate([(k * loop).feedback().poles() for k in np.geomspace(1, gain, 200)])
-        ax.plot(poles.real, poles.imag, ".", color=BLUE, markersize=3, label=f"loop's poles, gains 1 to {gain:g}")
-    ax.plot(plant.poles().real, plant.poles().imag, "x", color=VERMILION, markersize=9, label="plant's poles")
-    ax.plot(
-        plant.zeros().real, plant.zeros().imag, "o", color=BLACK, fillstyle="none", markersize=9, label="plant's zeros"
-    )
-    return legend_below(ax)
 
 
 def _check_real(spectrum: Spectrum) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 from memcon.design.comparison import Comparison
 from memcon.design.result import Design
 from memcon.models.simulation import Simulation
-from memcon.models.support.errors import expect
+from memcon.models.support.errors import MemconError, expect
 from memcon.plots.style import (
     BLACK,
     BLUE,
@@ -28,17 +28,18 @@ from memcon.robust.schedules.certified import CertifiedSchedule, round_errors
 
 _MOST_ENVELOPE_STEPS = 200_000
 _LOOKS = {
-    "bc": (GREY, ":", "s"),
-    "gf": (ORANGE, "--", "^"),
-    "mem": (SKY, "-.", "v"),
-    "gmem": (PURPLE, ":", "x"),
-    "fir": (GREEN, "--", "D"),
-    "optmem": (BLUE, "-", "o"),
-    "chebyshev": (BLACK, "-.", "+"),
-    "schedule": (BLACK, "-", "."),
-    "deep": (VERMILION, "-", "*"),
-    "design": (VERMILION, "-", "*"),
+    "bc": (GREY, ":", "s", 1.3),
+    "gf": (ORANGE, "--", "^", 1.3),
+    "mem": (SKY, "-", "v", 4.5),
+    "gmem": (BLACK, ":", "x", 1.3),
+    "fir": (GREEN, "--", "D", 1.3),
+    "optmem": (BLUE, "-", "o", 2.6),
+    "chebyshev": (PURPLE, "-.", "+", 1.3),
+    "schedule": (BLACK, "-", ".", 1.6),
+    "deep": (VERMILION, "--", "*", 1.6),
+    "design": (VERMILION, "--", "*", 1.6),
 }
+"""Colour, dashes, marker and width. Runs often coincide, as gmem's and mem's do, so the lower line is broader."""
 
 
 @without_tex
@@ -75,6 +76,29 @@ def errors(
 
 
 @without_tex
+def values(simulation: Simulation, *, ax: Axes = None) -> Axes:
+    """The nodes' values coming together: of the first run and the first column, and on a large network of 40 nodes."""
+    expect(simulation, Simulation, "the result of simulate")
+    if not (traces := simulation._traces):
+        raise MemconError("This simulation holds no values. Give one that simulate returned.")
+    ax = axes(ax, "The nodes' values", "step", "value")
+    steps, held = traces.steps, traces.values
+    spreads = np.ptp(held, axis=1)
+    # Once the lines are one, or have left the picture, further steps show nothing.
+    last = min(len(held) - 1, max(5, int(1.15 * np.flatnonzero(spreads > 0.002 * spreads[0]).max(initial=0)) + 1))
+    count, nodes = held.shape[1], len(simulation.nodes)
+    drawn = ax.plot(steps, held, color=BLUE, linewidth=1, alpha=0.8 if count < 15 else 0.5)
+    drawn[0].set_label("each node" if count == nodes else f"{count} of the {nodes:,} nodes")
+    ax.axhline(traces.mean, color=VERMILION, linestyle="--", linewidth=1.3, label="the mean to agree on")
+    if simulation.diverged and spreads[0]:
+        last = int(np.argmax(spreads > 30 * spreads[0]))
+        ax.set_ylim(traces.mean - 15 * spreads[0], traces.mean + 15 * spreads[0])
+    ax.set_xlim(0, max(1, steps[last]))
+    ax.xaxis.get_major_locator().set_params(integer=True)
+    return legend_below(ax)
+
+
+@without_tex
 def comparison(comparison: Comparison, *, ax: Axes = None) -> Axes:
     """Every scheme's error at each step."""
     expect(comparison, Comparison, "the result of compare")
@@ -82,17 +106,17 @@ def comparison(comparison: Comparison, *, ax: Axes = None) -> Axes:
     taken = [contender.steps for contender in comparison.schemes if contender.steps] or [200]
     shown = min(max(taken), 4 * (comparison["optmem"].steps or max(taken))) + 1
     for i, contender in enumerate(comparison.schemes):
-        colour, dashes, marker = _LOOKS[contender.name]
+        colour, dashes, marker, width = _LOOKS[contender.name]
         every = max(1, shown // 8)
         ax.plot(
             _floored(contender.errors[: shown + 1], comparison.tol),
             color=colour,
             linestyle=dashes,
-            linewidth=2.2 if dashes == "-" else 1.3,
+            linewidth=width,
             marker=marker,
-            markersize=5.5,
+            markersize=4.5 + 0.8 * width,
             markevery=(i * every // 8, every),
-            label=f"{contender.name} ({contender.steps_text()})",
+            label=f"{contender.scheme.description} ({contender.steps_text()})",
         )
     highest = max(contender.errors[: shown + 1].max() for contender in comparison.schemes)
     ax.set(
@@ -100,14 +124,14 @@ def comparison(comparison: Comparison, *, ax: Axes = None) -> Axes:
         ylim=(comparison.tol / 3, min(1e3, 3 * highest) if comparison.loss_model else None),
         xlabel="step (in brackets, the steps taken)",
     )
-    return legend_below(ax, 4 if shown < 1000 else 3)
+    return legend_below(ax)
 
 
 @without_tex
 def depth_sweep(designs: Sequence[Design], *, ax: Axes = None) -> Axes:
     """The rate and its lower bound at each depth, with the steps that each design needs."""
     expect(designs, Sequence, "the list of designs that Designer.sweep() returns")
-    ax = axes(ax, "What each tap of memory buys", "memory depth M", "rate")
+    ax = axes(ax, "What each tap of memory buys", "taps of memory", "rate")
     depths, rates, bounds = zip(*((d.protocol.memory, d.rate, d.lower_bound) for d in designs))
     ax.plot(depths, rates, "o-", color=BLUE, label="certified rate, with its steps")
     if any(bounds):

@@ -4,7 +4,18 @@ import numpy as np
 
 from memcon.models.support.errors import expect
 from memcon.models.support.exact import text_down, text_up
-from memcon.plots.style import BLACK, BLUE, GREEN, GREY, PALE, VERMILION, Axes, axes, legend_below, without_tex
+from memcon.plots.style import (
+    BLACK,
+    BLUE,
+    GREEN,
+    GREY,
+    VERMILION,
+    Axes,
+    axes,
+    legend_below,
+    shade_bands,
+    without_tex,
+)
 from memcon.robust.schedules.certified import CertifiedSchedule, final_errors
 
 _DECADES = 12
@@ -21,12 +32,9 @@ def error_curve(schedule: CertifiedSchedule, *, ax: Axes = None) -> Axes:
     level = float(np.clip(schedule.error, 1e-200, 1e200))
     least, most = level / 300, min(max(level, 1) * 30, level * 10.0**_DECADES)
     ax.plot(grid, final_errors(schedule, grid).clip(least / 10, most * 10), color=BLUE, linewidth=1, label="that mode")
-    bands = np.array(spectrum.bands)
-    wide = bands[:, 1] - bands[:, 0] > 0.004 * (grid[-1] - grid[0])
-    for i, (lo, hi) in enumerate(bands[wide]):
-        ax.axvspan(lo, hi, color=PALE, zorder=0, label=None if i else "spectrum")
-    if len(points := bands[~wide].mean(axis=1)):
-        sizes = np.max([final_errors(schedule, each) for each in (points, *bands[~wide].T)], axis=0).clip(least * 1.3)
+    narrow = shade_bands(ax, spectrum.bands, grid[-1] - grid[0])
+    if len(points := narrow.mean(axis=1)):
+        sizes = np.max([final_errors(schedule, each) for each in (points, *narrow.T)], axis=0).clip(least * 1.3)
         size = 5 if len(points) < 40 else 2.5
         ax.plot(points, sizes, "o", color=BLACK, markersize=size, label="eigenvalues, or narrow bands")
     ax.axhline(level, color=VERMILION, linestyle="--", label=f"certified error {text_up(schedule.error, 4)}")

@@ -4,8 +4,12 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any, ParamSpec
 
+import numpy as np
+
 BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9"
 BLACK, GREY, PALE = "#000000", "#777777", "#CFE6F5"
+
+CIRCLE = np.exp(2j * np.pi * np.linspace(0, 1, 361))
 
 Axes = Any
 """matplotlib's Axes. It is not imported until something is drawn."""
@@ -42,6 +46,15 @@ def axes(ax: Axes, title: str, xlabel: str, ylabel: str) -> Axes:
     ax.set_axisbelow(True)
     ax.spines[["top", "right"]].set_visible(False)
     return ax
+
+
+def shade_bands(ax: Axes, bands: Any, span: float) -> np.ndarray:
+    """Shade the bands that can be seen on an axis of this length, and return the others."""
+    bands = np.array(bands)
+    wide = bands[:, 1] - bands[:, 0] > 0.004 * span
+    for i, (lo, hi) in enumerate(bands[wide]):
+        ax.axvspan(lo, hi, color=PALE, zorder=0, label=None if i else "spectrum")
+    return np.asarray(bands[~wide])
 
 
 def legend_below(ax: Axes, columns: int = 2) -> Axes:

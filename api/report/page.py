@@ -4,6 +4,7 @@ import base64
 from collections.abc import Sequence
 from dataclasses import replace
 from importlib.resources import files
+from itertools import chain
 from typing import Any
 
 import jinja2
@@ -14,12 +15,14 @@ from memcon.design.comparison import run_comparison
 from memcon.design.result import Design
 from memcon.handover.checker import checker_limits, checker_source
 from memcon.models.formats.design_file import file_bytes
+from memcon.models.support.display import facts
 from memcon.models.support.errors import MemconError, expect, printable
 from memcon.models.support.exact import full
 from memcon.models.support.progress import progress
 from memcon.models.support.storage import FilePath, write_atomically
 from memcon.models.uncertainty import Uncertainty
 from memcon.plots.files import picture
+from memcon.report.explorer import explorer
 from memcon.report.panels import panels_of
 from memcon.robust.certificate import Certificate, certify, loss_of, rate_text, target_of
 from memcon.robust.saved.certificate_file import certificate_fields
@@ -29,10 +32,11 @@ from memcon.robust.targets import Target, as_target
 from memcon.statements.comparison import comparison_remarks, comparison_rows, nominal_remark
 from memcon.statements.design import design_title
 from memcon.statements.directed import design_columns, gossip_rule
+from memcon.statements.glossary import terms_in
 from memcon.statements.protocol import parameter_flags, update_rule
 from memcon.statements.rate import figures, verdict
 from memcon.statements.schedule import gain_rows, schedule_figures, schedule_rule, schedule_title, schedule_verdict
-from memcon.statements.sections import sections
+from memcon.statements.sections import factual, sections
 from memcon.statements.subject import WARNING
 
 Subject = Design | Certificate | CertifiedSchedule
@@ -58,7 +62,7 @@ def write_page(
     original: dict[str, Any] | None = None,
 ) -> None:
     """`answers` are the verdicts on what the user's file claims, and `original` is that file if it is a certificate."""
-    proof, said = _proof(subject), sections(subject, target)
+    proof, said = _proof(subject), factual(sections(subject, target))
     panels, rows, remarks = panels_of(proof, target, rng), [], []
     network, as_read = target.network, target.eigenvalues.spectrum if target.eigenvalues else None
     if isinstance(subject, Design) and network and as_read and not network.directed and subject.protocol.period == 1:
@@ -71,11 +75,14 @@ def write_page(
     links = sum(member.network.link_count for member in target_of(proof).members if member.network)
     fields = original or (certificate_fields(proof) if links <= _MOST_EMBEDDED_LINKS else None)
     progress("drawing the plots")
+    heading, saved = _heading(subject, target), subject.to_dict() if isinstance(subject, Design) else {}
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, finalize=_as_text
     )
     page = environment.from_string(files(__package__).joinpath("page.html").read_text(encoding="utf-8")).render(
-        **_heading(subject, target),
+        **heading,
+        terms=terms_in([heading["title"], *heading["rule"], *chain(*heading["figures"], *said.values())]),
+        explorer=explorer(proof) if isinstance(proof, Certificate) else None,
         answers=answers,
         network=network.summary() if network else None,
         warnings=said.pop(WARNING, []),
@@ -83,9 +90,10 @@ def write_page(
         pictures={caption: _encoded(picture("png", draw)) for caption, draw in panels.items()},
         is_design=isinstance(subject, Design),
         comparison=rows,
-        remarks=remarks,
+        remarks=facts(remarks),
         certificate=_encoded(file_bytes(fields)) if fields else None,
-        checker_limits=checker_limits(fields or {}),
+        design_file=_encoded(file_bytes(saved)) if "lower_bound_witness" in saved else None,
+        checker_limits=facts(checker_limits(fields or {})),
         checker=_encoded(checker_source()),
         command=_check_command(proof),
         needs_network=isinstance(proof, Certificate) and "channels" in saved_conditions(proof),

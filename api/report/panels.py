@@ -38,6 +38,7 @@ def panels_of(proof: Certificate | CertifiedSchedule, target: Target, rng: Any) 
                 runs=runs,
                 rng=rng,
             )
+        panels["The nodes' values in a run from random ones."] = lambda ax: plots.values(run, ax=ax)
         caption = f"{'Runs' if runs > 1 else 'A run'} from random values. The worst case is computed, not proven."
         panels[caption] = lambda ax: plots.errors(run, proof, ax=ax)
         if network.node_count <= _MOST_DRAWN_NODES and network.link_count <= 10 * _MOST_DRAWN_NODES:
@@ -60,9 +61,11 @@ def _rate_panels(certificate: Certificate) -> dict[str, Panel]:
     else:
         caption = "How fast each mode decays. The certificate covers the marked eigenvalues."
         panels[caption] = lambda ax: plots.rate_curve(protocol, spectrum, ax=ax)
-    caption = "On the spectrum, every root stays within the dashed circle."
+    caption = "Each mode decays as the powers of a few roots. On the spectrum, all stay within the dashed circle."
     panels[caption] = lambda ax: plots.root_locus(protocol, spectrum, ax=ax)
     if is_ideal(certificate) and not spectrum.is_complex:
         caption = "The choices with one tap of memory, and the best of them."
+        if (taps := certificate.protocol.trimmed().memory) > 1:
+            caption += f" They are for comparison: this protocol has {taps} taps, and is not among them."
         panels[caption] = lambda ax: plots.stability_region(spectrum, ax=ax)
     return panels

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from memcon.models.support.display import Remark
 from memcon.models.uncertainty import CATCH_UP
 from memcon.statements.subject import Rows
 
@@ -29,7 +30,7 @@ def comparison_remarks(comparison: Comparison) -> list[str]:
     proven = f"The rate of {' and '.join(c.name for c in ours)} is {'proven' if ours[0].proven else 'probable'}"
     remarks = [
         f"Steps are those that one simulation took to reach {comparison.tol:g} from the same random values. {proven} "
-        "for the parameters in full, which `memcon design` prints; the rivals' are formulas in floating point."
+        "for the parameters with all their digits; the rivals' are formulas in floating point."
     ]
     if comparison.loss_model:
         remarks = [
@@ -41,12 +42,13 @@ def comparison_remarks(comparison: Comparison) -> list[str]:
     # The design that was asked for comes last, and every other scheme is its rival.
     design, rivals = ours[-1], [c for c in comparison.schemes if c is not ours[-1]]
     if quicker := [c.name for c in rivals if c.steps is not None and c.steps < (design.steps or float("inf"))]:
-        luck = " That is one run's luck too, and another --seed may differ." if comparison.loss_model else ""
+        luck = " That is one run's luck too, and another may differ." if comparison.loss_model else ""
         remarks.append(f"In fewer steps than memcon's design: {', '.join(quicker)}.{luck}")
     if faster := [c for c in rivals if c.rate < design.rate - 1e-6 and c.name != "schedule"]:
         by_weights = [c.name for c in faster if c.scheme.metropolis and c.rate < ours[0].rate - 1e-6]
-        hint = f" Other link weights help {' and '.join(by_weights)}: try `memcon weights`." if by_weights else ""
-        remarks.append(f"At a better rate than memcon's design: {', '.join(c.name for c in faster)}.{hint}")
+        hint = f" Other link weights help {' and '.join(by_weights)}." if by_weights else ""
+        sentence = f"At a better rate than memcon's design: {', '.join(c.name for c in faster)}.{hint}"
+        remarks.append(Remark(sentence, "Try `memcon weights`." * bool(by_weights)))
     return [*remarks, _schedule_remark(comparison)]
 
 
@@ -58,9 +60,10 @@ def _schedule_remark(comparison: Comparison) -> str:
         return (
             "The schedule is not made for lost messages" + astray * ", and under catch-up it misses the average" + "."
         )
-    return (
+    return Remark(
         "The schedule's rate is certified too, for each round if it is repeated. It is made for exact weights, and can "
-        "be useless without them: see `memcon schedule --weight-error`."
+        "be useless without them.",
+        "See `memcon schedule --weight-error`.",
     )
 
 

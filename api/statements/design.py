@@ -1,6 +1,7 @@
 """How good a design is, and what to watch out for."""
 
 from memcon.design.result import Design, could_prove_more
+from memcon.models.support.display import Remark
 from memcon.models.support.errors import counted
 from memcon.models.support.exact import text_down, text_up
 from memcon.robust.certificate import rate_text, target_of
@@ -36,11 +37,11 @@ def optimality(subject: Subject) -> Statements:
 def rounds_floor(subject: Subject) -> Statements:
     if subject.design and (rounds := subject.design.rounds_floor) and subject.certificate.converges:
         where = " on every network of this kind" if subject.target.uncertain or not subject.target.network else ""
-        where = " on the whole band of --worst-case" if target_of(subject.certificate).whole_band else where
+        where = " on the whole band between the ends" if target_of(subject.certificate).whole_band else where
+        goal = f"{counted(rounds, 'round')} to reach {subject.certificate.tol:g}"
         yield (
             GUARANTEED,
-            f"Any shared gains need at least {counted(rounds, 'round')} to reach {subject.certificate.tol:g}{where}; "
-            "see `memcon schedule`.",
+            Remark(f"Any shared gains need at least {goal}{where}.", "See `memcon schedule`.", general=True),
         )
 
 
@@ -68,10 +69,12 @@ def _optimality(design: Design) -> str:
 
 
 def design_advice(design: Design, target: Target) -> list[str]:
-    asked, used, advice = design.protocol.memory, design.protocol.trimmed().memory, []
+    asked, used, advice = design.protocol.memory, design.protocol.trimmed().memory, list[str]()
     lossy = design.certificate.loss_model is not None
     if lossy and not design.certificate.converges:
-        advice.append("No protocol was found whose convergence is proven at this loss. Try another --loss-model.")
+        advice.append(
+            Remark("No protocol was found whose convergence is proven at this loss.", "Try another --loss-model.")
+        )
     elif not design.certificate.converges and design.spectrum.enclosures:
         advice.append(
             "Convergence is not proven: the eigenvalues' enclosures are too wide, or too near the imaginary axis."
@@ -83,7 +86,9 @@ def design_advice(design: Design, target: Target) -> list[str]:
     if not design.finished:
         advice.append("The search was cut short, so this is the best found until then. Its rate holds all the same.")
     elif could_prove_more(design):
-        advice.append("--prove spends minutes on the lower bound, and may close most of its gap to the rate.")
+        advice.append(
+            Remark("", "--prove spends minutes on the lower bound, and may close most of its gap to the rate.")
+        )
     if design.certificate.switching and asked:
         advice.append(
             "Under switching no memory can be proven to help, so this is plain consensus padded with zeros. "
@@ -97,8 +102,10 @@ def design_advice(design: Design, target: Target) -> list[str]:
         and not design.protocol.loss_model
     ):
         advice.append(
-            "Only one band is known to hold the eigenvalues, and there one tap is best, so the others are zero. "
-            "If you know of gaps, give them with --interval."
+            Remark(
+                "Only one band is known to hold the eigenvalues, and there one tap is best, so the others are zero.",
+                "If you know of gaps, give them with --interval.",
+            )
         )
     elif design.finished and design.method == "auto" and used < asked and (asked > 1 or design.spectrum.is_complex):
         proven = "buys nothing" if design.optimality == "optimal" else "was found to buy nothing"
@@ -109,19 +116,25 @@ def design_advice(design: Design, target: Target) -> list[str]:
     if design.fragility and target.uncertainty.weight_error < 0.01:
         deep, one_tap = (text_up(rate, 4) + (" (it diverges)" if rate > 1 else "") for rate in design.fragility)
         advice.append(
-            f"This design depends on the exact eigenvalues. Under a further 1% weight error its rate is {deep}, "
-            f"against {one_tap} for the one-tap design. If the weights are not exact, design with --weight-error."
+            Remark(
+                f"It depends on the exact eigenvalues: under a further 1% weight error its rate is {deep}, "
+                f"against {one_tap} for one tap.",
+                "If the weights are not exact, use --weight-error.",
+            )
         )
     if quicker := design.quicker:
         depth = quicker.protocol.memory
         advice.append(
-            f"At this tolerance {counted(depth, 'tap')} of memory needs fewer steps: {quicker.steps:,} against "
-            f"{design.steps:,}. This design pays only in a longer run; otherwise use --memory {depth}."
+            Remark(
+                f"At this tolerance {counted(depth, 'tap')} of memory needs fewer steps: {quicker.steps:,} against "
+                f"{design.steps:,}. This design pays only in a longer run.",
+                f"For a short one, use --memory {depth}.",
+            )
         )
     if design.steps and design.plain.steps and design.plain.steps < design.steps:
         advice.append("At this tolerance plain consensus needs fewer steps; memory pays only in a longer run.")
     elif lossy and asked and design.steps and design.plain.steps == design.steps:
-        advice.append("Memory saves no steps at this loss, so --memory 0 does as well.")
+        advice.append(Remark("Memory saves no steps at this loss.", "So --memory 0 does as well."))
     if lossy and design.weights:
         advice.append("The weights were chosen as if nothing were lost. Compare this design with one without them.")
     return advice

@@ -3,6 +3,7 @@
 from memcon.design.result import Design
 from memcon.models.protocol import Protocol
 from memcon.models.spectrum import Spectrum
+from memcon.models.support.display import Remark
 from memcon.models.support.exact import full, text_down, text_up
 from memcon.robust.certificate import Certificate, target_of
 from memcon.robust.rates.exact import spectral_gap
@@ -32,10 +33,10 @@ def transient(subject: Subject) -> Statements:
         )
         sentence = (
             f"No steps or peak are given. {cause}: on a directed network the error can grow for a long time before it "
-            "falls, whatever the eigenvalues are. `memcon simulate` shows a run."
+            "falls, whatever the eigenvalues are."
         )
-        yield NOT_GUARANTEED, sentence
-    yield NOT_GUARANTEED, "Nothing is promised if the graph changes during a run."
+        yield NOT_GUARANTEED, Remark(sentence, "`memcon simulate` shows a run.")
+    yield NOT_GUARANTEED, Remark("Nothing is promised if the graph changes during a run.", general=True)
     yield from ((ADVICE, sentence) for sentence in transient_warnings(certificate))
 
 
@@ -64,11 +65,11 @@ def gossip_rule(protocol: Protocol, target: Target) -> list[str]:
         return []
     taps = [(m, -tap) for m, tap in enumerate(protocol.theta) if m and tap]
     terms = "".join(f" + β{m}·(x(k) − x(k−{m}))" for m, _ in taps)
+    values = [f"α = {full(protocol.alpha)}", *(f"β{m} = {full(momentum)}" for m, momentum in taps)]
     return [
         f"In terms of {mixing_name(target)}, as gossip" + (" with momentum:" if taps else ":"),
-        f"x(k+1) = x(k) + α·(W·x(k) − x(k)){terms}",
-        f"α = {full(protocol.alpha)}",
-        *(f"β{m} = {full(momentum)}" for m, momentum in taps),
+        f"x(k+1) = x(k) + α·(W·x(k) − x(k)){terms if len(taps) < 3 else ' + Σ βm·(x(k) − x(k−m))'}",
+        *("   ".join(values[first : first + 3]) for first in range(0, len(values), 3)),
     ]
 
 

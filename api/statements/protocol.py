@@ -14,7 +14,9 @@ _ON_LOSS = {
 }
 
 
-def update_rule(protocol: Protocol) -> list[str]:
+def update_rule(protocol: Protocol, *, brief: bool = False) -> list[str]:
+    """If `brief`, a long rule has letters in place of its numbers."""
+
     def term(factor: float, of: str) -> str:
         return f"{'−' if factor < 0 else '+'} {full(abs(factor))}·{of}"
 
@@ -22,6 +24,10 @@ def update_rule(protocol: Protocol) -> list[str]:
     terms += [term(tap, f"(x(k−{m}) − x(k))") for m, tap in enumerate(protocol.theta) if m and tap]
     one_line = "x(k+1) = x(k) " + " ".join(terms)
     lines = [one_line] if len(one_line) <= 92 else [f"x(k+1) = x(k) {terms[0]}", *(" " * 14 + t for t in terms[1:])]
+    if brief and len(lines) > 1 and len(terms) > 1:
+        lines = [
+            f"x(k+1) = x(k) − α·L·x(k) + Σ θm·(x(k−m) − x(k)) over m = 1…{protocol.memory}, where --theta starts at θ0"
+        ]
     if protocol.period > 1:
         lines.append(
             f"k counts periods of {protocol.period} steps: send on a period's first step, and update on its last."

@@ -1,5 +1,6 @@
 """What holds when messages are lost or late, and what is assumed of them otherwise."""
 
+from memcon.models.support.display import Remark
 from memcon.models.support.errors import counted
 from memcon.models.support.exact import full, text_down, text_up
 from memcon.models.uncertainty import CATCH_UP, ONE_WAY
@@ -31,7 +32,11 @@ def assumptions(subject: Subject) -> Statements:
         sentence += f" At 1% loss, one-way or both-ways, convergence is still proven on a fixed network{weights}."
     elif safe is not None:
         sentence += " At 1% loss convergence is not proven by the bound from eigenvalues."
-    yield NOT_GUARANTEED, f"{sentence} Use --loss and --delay for a real radio."
+        yield (
+            NOT_GUARANTEED,
+            Remark("Even at 1% loss, convergence is not proven.", "For a radio, use --loss.", brief=True),
+        )
+    yield NOT_GUARANTEED, Remark(sentence, "Use --loss and --delay for a real radio.", general=True)
 
 
 def loss(subject: Subject) -> Statements:
@@ -42,27 +47,28 @@ def loss(subject: Subject) -> Statements:
         sentence = f"The proof is {PROOFS[proof.route]}"
         if proof.route == "eigenvalues":
             sentence += f", for link weights from 0 to {full(proof.problem.heaviest)}"
-        yield GUARANTEED, f"{sentence}. The true rate is at least {text_down(certificate.rate_low, 7)}."
+        sentence += f". The true rate is at least {text_down(certificate.rate_low, 7)}."
+        yield GUARANTEED, Remark(sentence, general=proof.route == "lyapunov")
     elif certificate.rate_low < 1 and proof.route != "lyapunov":
         yield NOT_GUARANTEED, f"Only {PROOFS[proof.route]} has failed, so the protocol may still converge."
     elif certificate.rate_low > 1:
         sentence = "The mean square can diverge through rare runs with huge errors, so many trials may still end well."
         yield NOT_GUARANTEED, sentence
     if not certificate.converges and not subject.design:
-        yield ADVICE, "`memcon design` with the same loss chooses parameters for it."
+        yield ADVICE, Remark("", "`memcon design` with the same loss chooses parameters for it.")
     worst = max((float(each.losses.max()) for each in proof.problem.channels), default=0.0)
     if certificate.loss_model == CATCH_UP and proof.problem.common_loss is None and worst >= _POOR_LINK:
         sentence = (
             f"One direction of a link loses {100 * worst:.3g}%, and under catch-up no rate is below the square root of "
-            "that share. A higher --min-delivery leaves such links out, which may help."
+            "that share."
         )
-        yield ADVICE, sentence
+        yield ADVICE, Remark(sentence, "A higher --min-delivery leaves such links out, which may help.")
     steps = "keep in step" if certificate.protocol.period > 1 else "keep in step, with no delay"
     sentence = (
         f"The rate assumes that losses are independent of each other and of the past, and that the agents {steps}. It "
         "holds at this loss only: the rate can be worse at a smaller one."
     )
-    yield NOT_GUARANTEED, sentence
+    yield NOT_GUARANTEED, Remark(sentence, general=True)
 
 
 def drift(subject: Subject) -> Statements:
@@ -85,7 +91,10 @@ def drift(subject: Subject) -> Statements:
         large = "is large" if proof.exact_drift else "can be large"
         yield (
             ADVICE,
-            f"The drift {large}. With --loss-model catch-up the agents end on the average, usually more slowly.",
+            Remark(
+                f"The drift {large}. Agents that catch up end on the average, usually more slowly.",
+                "Use --loss-model catch-up.",
+            ),
         )
 
 
@@ -105,7 +114,10 @@ def delay(subject: Subject) -> Statements:
             "its own value of that age. A protocol can converge at one delay and diverge at a smaller one."
         )
         yield NOT_GUARANTEED, sentence
-        yield ADVICE, f"`memcon design --delay {age}` gives a protocol that waits, which covers any delay up to that."
+        yield (
+            ADVICE,
+            Remark("A protocol that waits covers any delay up to that.", f"`memcon design --delay {age}` gives one."),
+        )
     elif period > 1 and certificate.converges:
         sentence = (
             f"Waiting covers any delay of up to {counted(period - 1, 'step')}, even one that varies, as long as the "
@@ -113,4 +125,5 @@ def delay(subject: Subject) -> Statements:
         )
         yield GUARANTEED, sentence
     if (age or period > 1) and not loss_of(certificate):
-        yield NOT_GUARANTEED, "The rate assumes a fixed network and no loss of messages. Use --loss for a real radio."
+        sentence = "The rate assumes a fixed network and no loss of messages."
+        yield NOT_GUARANTEED, Remark(sentence, "Use --loss for a real radio.", general=True)

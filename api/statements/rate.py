@@ -2,7 +2,8 @@
 
 from memcon.models.protocol import Protocol
 from memcon.models.spectrum import Spectrum
-from memcon.models.support.exact import rational, round_down, text_down, text_up
+from memcon.models.support.display import Remark
+from memcon.models.support.exact import rational, round_down, text_down, text_near, text_up
 from memcon.models.uncertainty import ONE_WAY
 from memcon.robust.certificate import Certificate, is_ideal, rate_text
 from memcon.robust.rates.exact import rate_bounds
@@ -15,22 +16,26 @@ from memcon.statements.switching import fate
 
 
 def figures(columns: dict[str, Certificate]) -> Rows:
-    """Rate, steps, peak, and noise or drift, with a column for each certificate."""
-    certificates = list(columns.values())
+    """Rate, steps, peak, and noise or drift, with a column for each certificate. The first is the subject."""
+    first, *others = certificates = list(columns.values())
     rows = [
         ["", *columns],
-        [f"rate ({proof_word(certificates[0].spectrum)})", *(rate_text(c) for c in certificates)],
+        [f"rate ({proof_word(first.spectrum)})", rate_text(first), *(text_near(c.rate) for c in others)],
     ]
-    if certificates[0].steps is not None:
+    if first.steps is not None:
         rows += [
-            [f"steps to {certificates[0].tol:g}", *map(_steps_text, certificates)],
-            ["peak error", *("-" if c.peak is None else _looseness(c) + text_up(c.peak, 5) for c in certificates)],
+            [f"steps to {first.tol:g}", *map(_steps_text, certificates)],
+            ["peak error", *(_peak_text(c, 5 if c is first else 3) for c in certificates)],
         ]
-        if is_ideal(certificates[0]) and certificates[0].spectrum.normal:
+        if is_ideal(first) and first.spectrum.normal:
             rows.append(["noise variance", *("-" if c.noise is None else f"{c.noise:.4g}" for c in certificates)])
-    if certificates[0].loss_model == ONE_WAY and certificates[0].drift is not None:
+    if first.loss_model == ONE_WAY and first.drift is not None:
         rows.append(["drift", *map(drift_text, certificates)])
     return rows
+
+
+def _peak_text(certificate: Certificate, digits: int) -> str:
+    return "-" if certificate.peak is None else _looseness(certificate) + text_up(certificate.peak, digits)
 
 
 def _steps_text(certificate: Certificate) -> str:
@@ -102,7 +107,7 @@ def enclosure_statements(spectrum: Spectrum) -> Statements:
     what = "The real parts of the nonzero eigenvalues" if spectrum.is_complex else "The nonzero eigenvalues"
     ends = f"{what} lie in [{text_down(spectrum.lo, 9)}, {text_up(spectrum.hi, 9)}]"
     if spectrum.basis == "proven":
-        yield GUARANTEED, f"{ends}, rounding included."
+        yield GUARANTEED, Remark(f"{ends}, rounding included.", general=True)
     elif spectrum.basis == "probable":
         chance = "with a chance of at most 1e-9 that a random start missed one"
         yield NOT_GUARANTEED, f"{ends}, {chance}. All else rests on this."
@@ -110,17 +115,27 @@ def enclosure_statements(spectrum: Spectrum) -> Statements:
 
 def room(subject: Subject) -> Statements:
     if subject.certificate.gain_range:
-        yield GUARANTEED, _room(*subject.certificate.gain_range)
+        yield GUARANTEED, Remark(_room(*subject.certificate.gain_range), general=True)
 
 
 def transient(subject: Subject) -> Statements:
     if subject.certificate.steps is not None and subject.certificate.loss_model:
         figures = "Steps, peak and drift" if subject.certificate.loss_model == ONE_WAY else "Steps and peak"
         sentence = f"{figures} are root mean squares computed in floating point, not proofs. A single run can do worse."
-        yield NOT_GUARANTEED, sentence
+        yield NOT_GUARANTEED, Remark(sentence, general=True)
     elif subject.certificate.steps is not None:
         figures = "Steps, peak and noise" if subject.certificate.noise is not None else "Steps and peak"
-        yield NOT_GUARANTEED, f"{figures} are worst cases computed in floating point, not proofs."
+        yield NOT_GUARANTEED, Remark(f"{figures} are worst cases computed in floating point, not proofs.", general=True)
+
+
+def assumptions_in_brief(subject: Subject) -> Statements:
+    certificate = subject.certificate
+    assumed = ["an undirected network" if certificate.switching else "a fixed network"]
+    assumed += ["independent losses at just this level" if certificate.loss_model else "no loss"]
+    assumed += [] if certificate.delay or certificate.protocol.period > 1 else ["no delay"]
+    computed = "" if certificate.steps is None else " Steps are computed, not proven."
+    sentence = f"Assumes {', '.join(assumed[:-1])} and {assumed[-1]}.{computed}"
+    yield NOT_GUARANTEED, Remark(sentence, "See --explain.", brief=True)
 
 
 def _mean(target: Target) -> str:

@@ -3,6 +3,7 @@
 import math
 
 from memcon.models.schedule import Schedule
+from memcon.models.support.display import Remark
 from memcon.models.support.errors import counted
 from memcon.models.support.exact import full, text_down, text_up
 from memcon.robust.certificate import target_of
@@ -34,17 +35,18 @@ def gain_rows(schedule: Schedule) -> Rows:
     return [["k", "αk", "βk"], *([str(k), full(alpha), full(beta)] for k, (alpha, beta) in enumerate(schedule.gains))]
 
 
-def schedule_figures(schedule: CertifiedSchedule) -> Rows:
+def schedule_figures(schedule: CertifiedSchedule, *, brief: bool = False) -> Rows:
+    """`brief` leaves out the floor, which a sentence gives too, and the rounding, which warns if it matters."""
     word, shaken = proof_word(schedule.spectrum), schedule.shaken_error
     rows = [["", "this schedule"], [f"error ({word})", text_up(schedule.error)]]
-    if schedule.error_floor:
+    if schedule.error_floor and not brief:
         rows.append([f"floor for shared gains ({word})", text_down(schedule.error_floor)])
     if schedule.period > 1:
         rows.append(["steps, with the waiting", f"{schedule.rounds * schedule.period:,}"])
     if shaken is not None:
         rows.append([f"error under {_shake(schedule)} ({word})", text_up(shaken, 3)])
     rows.append(["peak error", text_up(schedule.peak, 5)])
-    return rows + [[f"rounding in {name}", f"{size:.1e}"] for name, size in schedule.rounding.items()]
+    return rows + [[f"rounding in {name}", f"{size:.1e}"] for name, size in schedule.rounding.items() if not brief]
 
 
 def _shake(schedule: CertifiedSchedule) -> str:
@@ -71,14 +73,18 @@ def fragility_warning(schedule: CertifiedSchedule) -> list[str]:
         harms.append(f"the agents' own rounding in float64 can grow to about {rounding:.1e} of their values")
     if shaken is None and not harms and any(hi < lo * (1 + USUAL_WEIGHT_ERROR) for lo, hi in schedule.spectrum.bands):
         return [
-            "This schedule depends on exact eigenvalues, and can be useless in practice. --weight-error cannot be used "
-            "with negative weights: give wider bands with --interval."
+            Remark(
+                "This schedule depends on exact eigenvalues, and can be useless in practice.",
+                "--weight-error cannot be used with negative weights: give wider bands with --interval.",
+            )
         ]
     if not harms:
         return []
     return [
-        f"This schedule can be useless in practice: {', and '.join(harms)}. Make one with --weight-error 0.01, or with "
-        "as much as your weights can be off."
+        Remark(
+            f"This schedule can be useless in practice: {', and '.join(harms)}.",
+            "Make one with --weight-error 0.01, or with as much as your weights can be off.",
+        )
     ]
 
 
@@ -89,8 +95,9 @@ def schedule_statements(schedule: CertifiedSchedule, target: Target) -> Statemen
         yield (
             GUARANTEED,
             f"{scope}, after {rounds} the agents' distance from their average is at most {text_up(schedule.error)} of "
-            "what it was. That is for the gains exactly as the float64 numbers that are saved.",
+            "what it was.",
         )
+        yield GUARANTEED, Remark("That is for the gains exactly as the float64 numbers that are saved.", general=True)
     yield from _floors(schedule, target)
     yield _repetition(schedule)
     if schedule.period > 1:
@@ -99,14 +106,22 @@ def schedule_statements(schedule: CertifiedSchedule, target: Target) -> Statemen
     yield from enclosure_statements(schedule.spectrum)
     yield (
         NOT_GUARANTEED,
-        "The peak and the rounding are computed in floating point, not proven. The rounding is what the agents' own "
-        "arithmetic can add to the result, as a share of their largest value.",
+        Remark(
+            "The peak and the rounding are computed in floating point, not proven. The rounding is what the agents' "
+            "own arithmetic can add to the result, as a share of their largest value.",
+            general=True,
+        ),
     )
     yield (
         NOT_GUARANTEED,
-        "The error assumes that the network is fixed, that no message is lost, and that all agents count the rounds "
-        "from the same start. It holds after the last round, and not before.",
+        Remark(
+            "The error assumes that the network is fixed, that no message is lost, and that all agents count the "
+            "rounds from the same start. It holds after the last round, and not before.",
+            general=True,
+        ),
     )
+    sentence = "Assumes a fixed network, no loss, and one count of rounds. The peak is not proven."
+    yield NOT_GUARANTEED, Remark(sentence, "See --explain.", brief=True)
     if schedule.peak > _LARGE_PEAK and schedule.converges:
         yield (
             ADVICE,
@@ -124,26 +139,27 @@ def _floors(schedule: CertifiedSchedule, target: Target) -> Statements:
     if (least := schedule.rounds_floor or 1) > 1:
         claims.append(f"reaches {schedule.tol:g} in fewer than {counted(least, 'round')}")
     if claims:
-        yield GUARANTEED, f"{who} {', or '.join(claims)}. {floor_scope(schedule, target)}"
+        yield GUARANTEED, f"{who} {', or '.join(claims)}{_floor_scope(schedule, target)}."
+        yield GUARANTEED, Remark("Gains that differ by node, or other link weights, can beat that floor.", general=True)
     if not schedule.error_floor and schedule.error > 1e-10 and is_designed(schedule):
         yield NOT_GUARANTEED, "No floor is proven for this error, since too few of the target's eigenvalues are known."
     elif schedule.tol and least < schedule.rounds:
         yield NOT_GUARANTEED, f"A schedule of {least:,} to {schedule.rounds - 1:,} rounds is not ruled out."
 
 
-def floor_scope(schedule: CertifiedSchedule, target: Target) -> str:
-    beaten = "Gains that differ by node, or other link weights, can beat it."
+def _floor_scope(schedule: CertifiedSchedule, target: Target) -> str:
     if target_of(schedule).whole_band:
-        return f"That floor is about the whole band of --worst-case, and your target may be far easier. {beaten}"
+        return ", on the whole band between the ends; your target may be far easier"
     if target.uncertain or not target.network:
-        return f"That floor is about the worst network of this kind, and yours may be easier. {beaten}"
-    return beaten
+        return ", on the worst network of this kind; yours may be easier"
+    return ""
 
 
 def _repetition(schedule: CertifiedSchedule) -> tuple[str, str]:
     if not schedule.converges:
         return NOT_GUARANTEED, "If the agents repeat the schedule, the error may grow with each pass."
-    return GUARANTEED, (
+    return GUARANTEED, Remark(
         "If the agents repeat the schedule, each pass multiplies the error by that factor again: a rate of "
-        f"{text_up(schedule.repeat_rate)} for each round."
+        f"{text_up(schedule.repeat_rate)} for each round.",
+        general=True,
     )

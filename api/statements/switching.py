@@ -1,6 +1,7 @@
 """What holds if the graph changes at every step."""
 
 from memcon.design.result import Design
+from memcon.models.support.display import Remark
 from memcon.models.support.exact import text_down, text_up
 from memcon.robust.certificate import is_ideal
 from memcon.robust.uncertainty.switching import Switching
@@ -12,6 +13,9 @@ def statements(subject: Subject) -> Statements:
         yield GUARANTEED if switching.rate < 1 else NOT_GUARANTEED, _bounds(switching)
     elif (design := subject.design) and design.spectrum.normal and is_ideal(design.certificate):
         yield GUARANTEED if design.survives_switching else NOT_GUARANTEED, _outlook(design)
+        if not design.survives_switching and design.switching_rate_low > 1:
+            sentence = "If the graph changes at every step, it can diverge."
+            yield NOT_GUARANTEED, Remark(sentence, "For that, use --switching.", brief=True)
 
 
 def fate(switching: Switching) -> str:
@@ -28,20 +32,21 @@ def _bounds(switching: Switching) -> str:
     if switching.rate < 1:
         bound = text_up(switching.rate, 9)
         return f"If the graph changes at every step within the band, the rate is at most {bound}; {repeating}."
-    return (
+    return Remark(
         f"If the graph changes at every step within the band, {fate(switching)}: {repeating}, and the best "
-        f"upper bound is {text_up(switching.rate, 9)}. `memcon design --switching` gives a safe protocol."
+        f"upper bound is {text_up(switching.rate, 9)}.",
+        "`memcon design --switching` gives a safe protocol.",
     )
 
 
 def _outlook(design: Design) -> str:
     if design.survives_switching:
-        return "The rate survives switching: it holds even if the graph changes at every step, within the same band."
+        sentence = "The rate survives switching: it holds if the graph changes at every step, within the same band."
+        return Remark(sentence, general=True)
     low = design.switching_rate_low
     if low > design.rate:
         harm = "diverge" if low > 1 else f"slow to a rate of {text_down(low, 4)} or worse"
-        return (
-            f"The rate does not survive switching: a graph that changes at every step can make it {harm}. "
-            "Use --switching."
-        )
-    return "The rate is not proven to survive switching, where the graph changes at every step. Use --switching."
+        sentence = f"The rate does not survive switching: a graph that changes at every step can make it {harm}."
+        return Remark(sentence, "Use --switching.", general=True)
+    sentence = "The rate is not proven to survive switching, where the graph changes at every step."
+    return Remark(sentence, "Use --switching.", general=True)

@@ -13,6 +13,9 @@ from memcon.robust.floors.witness import Witness
 USUAL_WORK, PROVING_WORK = 4.2e6, 3.6e8
 """About five seconds, and six or seven minutes."""
 
+PROVING_SECONDS = 540
+"""On a slow machine the clock ends a long proof before the count does, unless there is another time limit."""
+
 
 @dataclass(frozen=True)
 class Bound:

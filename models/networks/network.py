@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import scipy.sparse as sp
 
+from memcon.models.support.display import Displayed
 from memcon.models.support.errors import LimitError, MemconError, counted, first_few, quoted
 
 if TYPE_CHECKING:
@@ -26,7 +27,7 @@ def check_counts(nodes: float, links: float = 0) -> None:
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
+class Network(Displayed):
     """What `read_network` returns.
 
     Attributes

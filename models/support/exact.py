@@ -5,7 +5,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from typing import Any
 
 import numpy as np
@@ -85,12 +85,19 @@ def text_down(number: float, digits: int = 6) -> str:
     return _directed_text(number, digits, ROUND_FLOOR)
 
 
+def text_near(number: float, digits: int = 3) -> str:
+    """A figure that is only for comparison. Its sign ≈ says that it is no bound."""
+    return "≈ " + _directed_text(number, digits + (0.9 < number < 1), ROUND_HALF_EVEN)
+
+
 def _directed_text(number: float, digits: int, rounding: str) -> str:
     if math.isinf(number):
         return "infinity"
     if 0.9 < number < 1:
         # What matters in a rate close to 1 is its distance from 1.
         digits += max(0, int(-math.log10(1 - number)) - 2)
+    elif rounding == ROUND_HALF_EVEN and 1 < number < 1.1:
+        digits += int(-math.log10(number - 1))
     context = Context(prec=digits, rounding=rounding)
     value = context.create_decimal(Decimal(number)).normalize(context)
     return f"{value:f}" if -5 <= value.adjusted() < 12 else f"{value:e}"

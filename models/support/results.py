@@ -1,6 +1,5 @@
 """What the result types and the numerical routines share."""
 
-import html
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from memcon.models.support.display import explainers
-from memcon.models.support.errors import MemconError, printable, quoted
+from memcon.models.support.display import Displayed, html_table
+from memcon.models.support.errors import MemconError, quoted
 
 _BLAS = threading.Lock()
 _blas_limits: list[Any] = []
 
 
-class Result:
+class Result(Displayed):
     """Gives a result a short `repr`, and a table in notebooks, from its `headline`."""
 
     def headline(self) -> dict[str, str]:
@@ -26,16 +25,7 @@ class Result:
         return f"{type(self).__name__}({', '.join(f'{key}={text}' for key, text in self.headline().items())})"
 
     def _repr_html_(self) -> str:
-        rows = (
-            f"<tr><th>{html.escape(key)}</th><td>{html.escape(text)}</td></tr>" for key, text in self.headline().items()
-        )
-        lists = (
-            f"<p><b>{heading}</b></p><ul>{''.join(f'<li>{html.escape(printable(each))}</li>' for each in said)}</ul>"
-            for explain in explainers
-            for heading, said in explain(self).items()
-            if said
-        )
-        return f"<table><caption>{type(self).__name__}</caption>{''.join(rows)}</table>{''.join(lists)}"
+        return super()._repr_html_() or html_table(list(self.headline().items()), type(self).__name__)
 
 
 def checked_rng(rng: Any) -> np.random.Generator:

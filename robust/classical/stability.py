@@ -5,14 +5,15 @@ the shortest decimal that identifies it, so 0.1 means 1/10.
 """
 
 import numbers
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import pairwise, product
 from typing import Any
 
 from flint import fmpq, fmpq_poly
 
+from memcon.models.support.display import html_table
 from memcon.models.support.errors import LimitError, MemconError, expect, quoted
 from memcon.models.support.exact import shortest_text
 from memcon.robust.rates.disc import in_disc
@@ -25,28 +26,46 @@ Row = tuple[Fraction, ...]
 class StabilityTable:
     """A worked test: labelled rows, each with a remark if something special was done, and the verdict.
 
-    `unstable_roots` counts the roots in the open right half-plane; only the Routh table gives it.
+    `unstable_roots` counts the roots in the open right half-plane; only the Routh table gives it. In the table of a
+    polynomial with a free gain, the entries are formulas as text, and `stable` is None.
     """
 
     labels: tuple[str, ...]
-    rows: tuple[Row, ...]
+    rows: tuple[tuple[Any, ...], ...]
     remarks: tuple[str, ...]
-    stable: bool
+    stable: bool | None = None
     unstable_roots: int | None = None
 
     def __str__(self) -> str:
-        cells = [[str(entry) for entry in row] for row in self.rows]
-        widths = [max(len(row[i]) for row in cells if i < len(row)) for i in range(max(map(len, cells)))]
-        lines = [
-            f"{label:>{max(map(len, self.labels))}} | "
-            + "  ".join(cell.rjust(width) for cell, width in zip(row + [""] * len(widths), widths))
-            + f"   {remark}"
-            for label, row, remark in zip(self.labels, cells, self.remarks)
-        ]
-        verdict = "stable" if self.stable else "not stable"
-        if self.unstable_roots is not None and not self.stable:
-            verdict += f"; roots in the open right half-plane: {self.unstable_roots}"
-        return "\n".join([*(line.rstrip() for line in lines), verdict])
+        return "\n".join([*table_lines(self), *self._verdict()])
+
+    def _repr_html_(self) -> str:
+        return html_table(table_cells(self), after=self._verdict())
+
+    def _verdict(self) -> list[str]:
+        if self.stable is None:
+            return []
+        count = "" if self.unstable_roots is None else f"; roots in the open right half-plane: {self.unstable_roots}"
+        return ["stable" if self.stable else f"not stable{count}"]
+
+
+def table_cells(table: StabilityTable) -> list[list[str]]:
+    """Rows of equal length: the label, the entries and the remark."""
+    width = max(map(len, table.rows))
+    rows = ([*map(entry_text, row), *[""] * (width - len(row))] for row in table.rows)
+    return [[label, *row, remark] for label, row, remark in zip(table.labels, rows, table.remarks)]
+
+
+def table_lines(table: StabilityTable) -> list[str]:
+    cells = table_cells(table)
+    widths = [max(map(len, column)) for column in zip(*cells)]
+    aligned = (([cell.rjust(width) for cell, width in zip(row[:-1], widths)], row[-1]) for row in cells)
+    return [f"{label} | {'  '.join(entries)}   {remark}".rstrip() for (label, *entries), remark in aligned]
+
+
+def entry_text(entry: Any) -> str:
+    """Python refuses to print a whole number of many thousand digits, and FLINT does not."""
+    return str(fmpq(*entry.as_integer_ratio()) if isinstance(entry, Fraction) else entry)
 
 
 def hurwitz_image(polynomial: fmpq_poly, degree: int) -> fmpq_poly:
@@ -77,11 +96,17 @@ def routh_table(coefficients: Iterable[Any]) -> StabilityTable:
     >>> routh_table([1, 2, 3, 10]).unstable_roots
     2
     """
-    row = _coefficients(coefficients)
+    table = routh_rows(_coefficients(coefficients))
+    changes = sign_changes(table)
+    return replace(table, stable=changes == 0 and not any(table.remarks), unstable_roots=changes)
+
+
+def routh_rows(row: tuple[Any, ...]) -> StabilityTable:
+    """The table without its verdict, for numbers or formulas."""
     degree = len(row) - 1
     rows, remarks = [row[0::2]], [""]
     for power in range(degree - 1, -1, -1):
-        width, above, remark = power // 2 + 1, (*rows[-1], Fraction(0)), ""
+        width, above, remark = power // 2 + 1, (*rows[-1], 0 * row[0]), ""
         if len(rows) == 1:
             current = row[1::2]
         else:
@@ -89,15 +114,17 @@ def routh_table(coefficients: Iterable[Any]) -> StabilityTable:
         if not any(current):
             current = tuple((power + 1 - 2 * i) * above[i] for i in range(width))
             remark = "zero row: the derivative of the row above"
-        elif current[0] == 0:
+        elif not current[0]:
             k = next(i for i, entry in enumerate(current) if entry)
             current = tuple(entry + (-1) ** k * moved for entry, moved in zip(current, current[k:] + (0,) * k))
             remark = f"zero pivot: the row times 1 {'-' if k % 2 else '+'} s^{2 * k}"
         rows.append(current)
         remarks.append(remark)
-    changes = sum(upper[0] * lower[0] < 0 for upper, lower in pairwise(rows))
-    labels = tuple(f"s^{power}" for power in range(degree, -1, -1))
-    return StabilityTable(labels, tuple(rows), tuple(remarks), changes == 0 and not any(remarks), changes)
+    return StabilityTable(tuple(f"s^{power}" for power in range(degree, -1, -1)), tuple(rows), tuple(remarks))
+
+
+def sign_changes(table: StabilityTable) -> int:
+    return sum(upper[0] * lower[0] < 0 for upper, lower in pairwise(table.rows))
 
 
 def jury_table(coefficients: Iterable[Any], radius: Any = 1) -> StabilityTable:
@@ -108,13 +135,18 @@ def jury_table(coefficients: Iterable[Any], radius: Any = 1) -> StabilityTable:
     >>> jury_table([1, -1, "1/4"]).stable
     True
     """
-    rows, remarks = [_within_radius(coefficients, radius)], []
-    while len(rows[-1]) > 1 and abs(k := rows[-1][-1] / rows[-1][0]) < 1:
-        remarks.append(f"k = {k}")
+    table = jury_rows(_within_radius(coefficients, radius), lambda k: abs(k) < 1)
+    return replace(table, stable=len(table.rows[-1]) == 1)
+
+
+def jury_rows(row: tuple[Any, ...], goes_on: Callable[[Any], bool]) -> StabilityTable:
+    """The table without its verdict, for numbers or formulas. It ends at the first k that fails `goes_on`."""
+    rows, remarks = [row], []
+    while len(rows[-1]) > 1 and goes_on(k := rows[-1][-1] / rows[-1][0]):
+        remarks.append(f"k = {entry_text(k)}")
         rows.append(tuple(a - k * b for a, b in zip(rows[-1][:-1], reversed(rows[-1]))))
-    stable = len(rows[-1]) == 1
-    remarks.append("" if stable else f"k = {k}, and |k| is not below 1")
-    return StabilityTable(tuple(f"z^{len(row) - 1}" for row in rows), tuple(rows), tuple(remarks), stable)
+    remarks.append("" if len(rows[-1]) == 1 else f"k = {entry_text(k)}, and |k| is not below 1")
+    return StabilityTable(tuple(f"z^{len(row) - 1}" for row in rows), tuple(rows), tuple(remarks))
 
 
 def kharitonov(intervals: Iterable[Sequence[Any]]) -> StabilityTable:
@@ -129,7 +161,7 @@ def kharitonov(intervals: Iterable[Sequence[Any]]) -> StabilityTable:
     degree = len(bounds) - 1
     patterns = ((0, 0, 1, 1), (1, 1, 0, 0), (0, 1, 1, 0), (1, 0, 0, 1))
     rows = [tuple(ends[pattern[(degree - i) % 4]] for i, ends in enumerate(bounds)) for pattern in patterns]
-    return _family_table("K", rows, [routh_table(row).stable for row in rows])
+    return _family_table("K", rows, [bool(routh_table(row).stable) for row in rows])
 
 
 def corner_test(intervals: Iterable[Sequence[Any]], radius: Any = 1) -> StabilityTable:
@@ -181,10 +213,14 @@ def _coefficients(coefficients: Iterable[Any]) -> Row:
     return row
 
 
+def checked_radius(radius: Any) -> Fraction:
+    if (r := decimal_fraction(radius)) <= 0:
+        raise MemconError(f"The radius must be positive, not {quoted(radius)}.")
+    return r
+
+
 def _within_radius(coefficients: Iterable[Any], radius: Any) -> Row:
-    row, r = _coefficients(coefficients), decimal_fraction(radius)
-    if r <= 0:
-        raise MemconError(f"The radius must be positive, not {r}.")
+    row, r = _coefficients(coefficients), checked_radius(radius)
     return tuple(a * r ** (len(row) - 1 - i) for i, a in enumerate(row))
 
 

@@ -9,6 +9,7 @@ from flint import fmpq, fmpq_poly
 
 from memcon.models.protocol import Protocol
 from memcon.models.spectrum import Spectrum
+from memcon.models.support.display import Displayed
 from memcon.models.support.errors import MemconError
 from memcon.models.support.exact import nearest, rational
 from memcon.robust.rates.floating import reflection_coefficients
@@ -16,7 +17,7 @@ from memcon.robust.targets import as_target
 
 
 @dataclass(frozen=True)
-class Noise:
+class Noise(Displayed):
     """Steady-state variances, computed and not proven. They are infinite if the protocol diverges.
 
     `worst_mode` is the greatest squared H2 norm of z^M/h(z; λ) on the spectrum. `per_node` is the mean square

@@ -11,6 +11,7 @@ from flint import fmpq, fmpq_mat
 
 from memcon.models.protocol import Protocol
 from memcon.models.spectrum import Spectrum
+from memcon.models.support.display import Displayed
 from memcon.models.support.errors import MemconError
 from memcon.models.support.exact import nearest, rational
 from memcon.models.support.progress import progress
@@ -20,7 +21,7 @@ _HUGE_RATE = 1e6
 
 
 @dataclass(frozen=True)
-class Switching:
+class Switching(Displayed):
     """Proven bounds on the rate under switching.
 
     Repeating `sequence`, a list of eigenvalues, attains `rate_low`. The quadratic form ‖`lyapunov`·state‖² shrinks by

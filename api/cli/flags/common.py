@@ -27,9 +27,12 @@ Seed = Annotated[
     option("--seed", type=IntRange(0, 2**63), default=0, metavar="N", help="Seeds random networks, values and starts."),
 ]
 OneNetwork = Annotated[str, argument("network", metavar="NETWORK")]
+Explain = Annotated[
+    bool, option("--explain", is_flag=True, help="Say in full what is guaranteed, what is assumed, and what it means.")
+]
 AsJson = Annotated[bool, option("--json", is_flag=True, help="Print one JSON object.")]
 
-_LISTS = ("--theta", "--eigenvalues", "--num", "--den")
+_LISTS = ("--theta", "--momentum", "--eigenvalues", "--num", "--den")
 _NUMBERS = re.compile(r"[-−+,]*\.?\d[-−+\d.,eEij]*[])]?")
 
 
@@ -55,7 +58,9 @@ def join_number_lists(words: list[str]) -> list[str]:
     for word in words:
         last = joined[-1] if joined else ""
         in_list = ("=" in last and last.partition("=")[0] in _LISTS) or "".join(joined[-2:-1]) in _LISTS
-        if in_list and _NUMBERS.fullmatch(word) and not os.path.exists(word):
+        if (last.startswith("--poly=") or joined[-2:-1] == ["--poly"]) and not word.startswith(("--", "-h")):
+            joined[-1] = f"{last} {word}"
+        elif in_list and _NUMBERS.fullmatch(word) and not os.path.exists(word):
             joined[-1] = f"{last.rstrip(',')},{word.lstrip(',')}"
         else:
             joined.append(word)

@@ -30,7 +30,9 @@ class OutputFlags:
     plot: Annotated[str | None, option("--plot", metavar="FILE", help="Draw the result to a .png, .svg or .pdf file.")]
     as_json: AsJson
 
-    def check(self, inputs: Iterable[str | None] = (), files: Iterable[str | None] = ()) -> None:
+    def check(self, inputs: Iterable[str | None] = (), files: Iterable[str | None] = (), explain: bool = False) -> None:
+        if explain and self.as_json:
+            raise MemconError("--explain is about the text for people, and --json prints none. Leave out one of them.")
         if self.plot is not None:
             from memcon.plots.files import picture_format
 

@@ -1,6 +1,6 @@
 """Parameters that the user gives, as numbers or in a file."""
 
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from typing import Annotated, Any
 
 from click import option
@@ -26,21 +26,34 @@ class ProtocolFlags:
     theta: Annotated[
         str | None, option("--theta", metavar="T0,T1,...", help="The memory weights θ0, θ1, …, which sum to zero.")
     ]
+    momentum: Annotated[
+        str | None,
+        option(
+            "--momentum", metavar="B1,...", help="In place of --theta: the weight of x(k) − x(k−m) for m = 1, 2, …."
+        ),
+    ]
     period: Annotated[
         int | None, option("--period", type=int, metavar="P", help="The agents wait, and update once in P steps.")
     ]
 
     @property
     def any_given(self) -> bool:
-        return (self.protocol_file, self.alpha, self.theta, self.period) != (None, None, None, None)
+        return any(flag is not None for flag in astuple(self))
 
     def read(self) -> tuple[Protocol | Schedule, dict[str, Any]]:
         """The protocol or schedule, and the fields of its file if it has one."""
+        if self.theta is not None and self.momentum is not None:
+            raise MemconError("--theta and --momentum each give the memory's weights. Give one of the two.")
         if self.protocol_file is None and self.alpha is not None:
-            theta = tuple(numbers(self.theta or "0", "--theta"))
-            return Protocol(self.alpha, theta, period=1 if self.period is None else self.period), {}
-        if self.protocol_file is None or self.alpha is not None or self.theta is not None:
-            raise MemconError("Give one protocol: either --protocol design.json, or --alpha A --theta θ0,θ1,….")
+            if self.momentum is None:
+                protocol = Protocol(self.alpha, tuple(numbers(self.theta or "0", "--theta")))
+            else:
+                protocol = Protocol.from_taps(self.alpha, [0.0 - beta for beta in numbers(self.momentum, "--momentum")])
+            return replace(protocol, period=1 if self.period is None else self.period), {}
+        if self.protocol_file is None or (self.alpha, self.theta, self.momentum) != (None, None, None):
+            raise MemconError(
+                "Give one protocol: either --protocol design.json, or --alpha A with --momentum or --theta."
+            )
         saved = read_design_file(self.protocol_file)
         rule = saved_rule(saved)
         return rule if self.period is None else replace(rule, period=self.period), saved

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 import memcon
-from memcon.cli import terminal
+from memcon.cli import progress
 
 from oracles import gamma_star, nonzero_eigenvalues
 
@@ -36,7 +36,7 @@ def test_json_keys_and_a_plot_for_every_command(command, words):
 
 
 def test_the_text_says_what_is_guaranteed_and_what_is_not(command):
-    text = " ".join(command("design --interval 1 9").stdout.split())
+    text = " ".join(command("design --interval 1 9 --explain").stdout.split())
     assert "x(k+1) = x(k) − 0.25·L·x(k) − 0.25·(x(k−1) − x(k))" in text
     assert "steps to 1e-06 26 62" in text
     guaranteed, open_points = text.split("Not guaranteed")
@@ -232,7 +232,9 @@ def test_names_cannot_act_on_the_terminal(command):
 
 
 def test_progress_goes_to_stderr_once_a_run_is_long(command, monkeypatch):
-    monkeypatch.setattr(terminal, "_QUIET_SECONDS", 0)
+    monkeypatch.setattr(progress, "QUIET_SECONDS", 0)
+    monkeypatch.setattr(progress, "_REPEAT_SECONDS", 0)
+    monkeypatch.setattr(progress, "_TICK", 0.001)
     result = command("design star:9 --memory 3 --json")
     assert "searching depth 3" in result.stderr and json.loads(result.stdout)
     assert not logging.getLogger("memcon").handlers
@@ -247,3 +249,11 @@ def test_as_a_process_beside_a_users_own_modules_and_without_unicode(tmp_path):
     )
     done = subprocess.run(words, cwd=tmp_path, env=environment, capture_output=True, text=True, check=True)
     assert "lambdaN   in [9, 9]" in done.stdout
+
+
+def test_momentum_is_theta_with_the_other_sign(command):
+    given = "certify star:9 --alpha 0.25"
+    assert command.json(given, "--momentum 0.25")["rate"] == 0.5
+    assert command.json(given, "--momentum 0.25 -0.0625") == command.json(given, "--theta 0.1875,-0.25,0.0625")
+    assert "one of the two" in command(given, "--momentum 0.25 --theta 0", status=2).stderr
+    assert "Give one protocol" in command("certify --protocol d.json --momentum 0.25", status=2).stderr

@@ -33,10 +33,10 @@ def test_an_ordinary_file_and_its_keys_are_as_before(command):
 @pytest.mark.parametrize(
     ("words", "sentence"),
     [
-        ("design --interval 1 9", "still proven on a fixed network with weights from 0 to 1."),
+        ("design --interval 1 9 --explain", "still proven on a fixed network with weights from 0 to 1."),
         ("design karate --json", "is still proven on a fixed network."),
-        ("design path:50", "At 1% loss convergence is not proven"),
-        (f"certify star:9 {CLOSED_FORM}", "is still proven"),
+        ("design path:50 --explain", "At 1% loss convergence is not proven"),
+        (f"certify star:9 {CLOSED_FORM} --explain", "is still proven"),
     ],
 )
 def test_an_ordinary_result_says_what_it_assumes(command, words, sentence):
@@ -50,7 +50,8 @@ def test_a_bound_that_fails_is_not_divergence(command):
 
 
 def test_a_large_drift_names_its_remedy(command):
-    assert "The drift is large. With --loss-model catch-up" in said(command("design path:8 --loss 0.1"))
+    text = said(command("design path:8 --loss 0.1"))
+    assert "The drift is large" in text and "Use --loss-model catch-up" in text
     assert "The drift" not in said(command("design complete:8 --loss 0.001"))
     assert "/√N on N agents" in said(command("design --interval 1 9 --loss 0.1"))
 

@@ -28,7 +28,7 @@ def test_a_fragile_schedule_says_so_first(command):
         assert "useless in practice" in first and "--weight-error" in first
     assert "useless" in command("schedule karate --json").stderr
     for target in ("karate --weight-error 0.01", "--interval 1 9"):
-        text = said(command("schedule", target))
+        text = said(command("schedule", target, "--explain"))
         assert "useless" not in text
         for words in (
             "peak error",
@@ -187,7 +187,7 @@ def test_compare_lists_a_schedule(command):
 
 def test_a_floor_on_the_whole_band_says_that_it_is_not_the_networks(command):
     for words in ("design star:100", "schedule star:100", "schedule --nodes 4 --max-degree 3"):
-        assert "whole band of --worst-case" in said(command(words, "--worst-case"))
+        assert "whole band between the ends" in said(command(words, "--worst-case --explain"))
 
 
 def test_the_further_weight_error_adds_to_the_targets_own():
@@ -199,7 +199,7 @@ def test_the_further_weight_error_adds_to_the_targets_own():
 
 
 def test_design_gives_the_floor_and_names_a_quicker_depth(command):
-    assert "at least 11 rounds" in said(command("design star:100 --weight-error 0.02"))
+    assert "at least 11 rounds" in said(command("design star:100 --weight-error 0.02 --explain"))
     assert "38 against 41" in said(command("design wheel:20 --memory 7"))
     assert command.json("design --interval 1 9 --loss 0.1")["rounds_floor"] is None
     saved = command.json("design --interval 1 2 --interval 18 20")

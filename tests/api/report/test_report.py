@@ -1,10 +1,9 @@
 import base64
 import html
-import os
 import re
-import shutil
 import subprocess
 import sys
+from dataclasses import replace
 from html.parser import HTMLParser
 from pathlib import Path
 
@@ -38,44 +37,18 @@ def downloads(page):
     return {a["download"]: base64.b64decode(re.fullmatch(r"data:[\w/-]+;base64,(.*)", a["href"])[1]) for a in links}
 
 
-def in_chromium(path, folder):
-    """The document as the browser holds it, after anything in it has had the chance to run."""
-    browser = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-    if not browser:
-        pytest.skip("needs Chromium on the PATH")
-    quiet = [
-        "--disable-gpu",
-        "--disable-quic",
-        "--no-first-run",
-        "--disable-background-networking",
-        "--disable-component-update",
-        "--disable-sync",
-    ]
-    as_root = ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
-    words = [
-        browser,
-        "--headless",
-        *quiet,
-        *as_root,
-        f"--user-data-dir={folder}",
-        "--dump-dom",
-        Path(path).absolute().as_uri(),
-    ]
-    return Page(subprocess.run(words, capture_output=True, text=True, timeout=120, check=True).stdout)
-
-
-@pytest.mark.parametrize(("direction", "pictures"), [("--undirected", 6), ("--directed", 5)])
-def test_markup_in_names_stays_text_in_a_browser(command, tmp_path, direction, pictures):
+@pytest.mark.parametrize(("direction", "pictures"), [("--undirected", 7), ("--directed", 6)])
+def test_markup_in_names_stays_text_in_a_browser(command, browser, direction, pictures):
     name = Path(f"{MARKUP}{{{{7}}}}$_^$.csv")
     name.write_text(
         f'from,to\n"$\\frac$ 東京","</pre><script>alert(1)</script>"\n"{MARKUP}","$\\frac$ 東京"\n', encoding="utf-8"
     )
     command("report", name, direction, "--memory 3 -o r.html")
-    page = in_chromium("r.html", tmp_path / "profile")
+    page = Page(browser("r.html").content())
     assert page.text.count(str(name)) == 3, "in the title, the heading and the summary"
     assert direction == "--undirected" or "</pre><script>alert(1)</script>" in page.text
-    assert not {"script", "link", "iframe"} & {tag for tag, _ in page.tags}
-    assert list(downloads(page)) == ["certificate.json", "check.py"]
+    assert [tag for tag, _ in page.tags if tag in ("script", "link", "iframe")] == ["script"], "the explorer's own"
+    assert list(downloads(page))[:2] == ["certificate.json", "check.py"]
     sources = [attributes["src"] for tag, attributes in page.tags if tag == "img"]
     assert len(sources) == pictures and all(source.startswith("data:image/png;base64,iVBOR") for source in sources)
     assert "Guaranteed" in page.text and ("chebyshev" in page.text) == (direction == "--undirected")
@@ -180,7 +153,62 @@ def test_plots_show_the_numbers_they_name():
         np.array([[1, 9], [0.5, 0.5]])
     )
     assert np.hypot(*lines(plots.root_locus(design.protocol, "star:9"))["λ in the gaps"]) == pytest.approx(0.5)
-    assert lines(plots.stability_region("star:9"))["optimum, rate 0.5"].ravel() == pytest.approx([0.25, 0.25])
+    assert lines(plots.stability_region("star:9"))["best with one tap, rate 0.5"].ravel() == pytest.approx([0.25, 0.25])
+
+
+def test_the_nodes_values_are_those_of_the_run():
+    protocol = memcon.Designer("path:5").rootopt().protocol
+    for options in ({}, {"loss": 0.3}, {"runs": 3}, {"noise": 0.1, "max_steps": 30}):
+        run = memcon.simulate(protocol, "path:5", np.arange(10.0).reshape(5, 2) ** 2, keep_history=True, **options)
+        *nodes, mean = plots.values(run).lines
+        drawn = np.array([line.get_ydata() for line in nodes]).T
+        assert len(drawn) > 5 and drawn == pytest.approx(run.history[: len(drawn), :, 0])
+        assert mean.get_ydata()[0] == pytest.approx(24)
+
+
+def test_a_long_run_on_many_nodes_keeps_a_small_record_with_the_extremes():
+    run = memcon.simulate(
+        memcon.Protocol(0.4, period=2), "path:100", np.arange(100.0), keep_history=True, max_steps=9000
+    )
+    *nodes, _ = plots.values(run).lines
+    steps, last = nodes[-1].get_data()
+    assert len(nodes) == 40 and 1000 <= len(steps) <= 2000 and last == pytest.approx(run.history[steps, 99])
+
+
+def test_the_rates_circle_is_drawn_over_the_roots():
+    drawn = {line.get_label(): line for line in plots.root_locus(memcon.Protocol(0.25, (0.25, -0.25)), "star:9").lines}
+    circle = drawn.pop("certified rate 0.5")
+    assert all(line.get_zorder() < circle.get_zorder() for line in drawn.values())
+
+
+def test_legends_name_schemes_in_words_and_mem_shows_under_gmem():
+    found = memcon.compare("star:9")
+    drawn = dict(zip((each.name for each in found.schemes), plots.comparison(found).lines))
+    assert drawn["bc"].get_label().startswith("best constant gain")
+    assert drawn["mem"].get_linewidth() > 3 * drawn["gmem"].get_linewidth()
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "star:9 --memory 3",
+        "path:6 --loss 0.2",
+        "--interval 1 9 --alpha 0.25 --theta 0.25,-0.25 --switching",
+        "--interval 1 9 --alpha 0.25 --theta 0.25,-0.25 --delay 1",
+    ],
+)
+def test_a_report_has_no_advice_for_a_command_line(command, words):
+    command("report", words, "-o r.html", status=int("--alpha" in words))
+    text = re.sub(r"<(script|style)>.*?</\1>", "", Path("r.html").read_text(encoding="utf-8"), flags=re.S)
+    prose, again = Page(text).text.split("Check it again")
+    assert "--" not in prose and "`" not in prose + again and "memcon certify" in again
+
+
+def test_a_report_holds_the_proof_of_its_lower_bound(command):
+    command("report cycle:8 --memory 4 -o r.html")
+    page = Page(Path("r.html").read_text(encoding="utf-8"))
+    Path("d.json").write_bytes(downloads(page)["design.json"])
+    assert "(lower_bound 0.44621" in command("certify --protocol d.json").stdout and "4 taps, and is not" in page.text
 
 
 def test_no_two_schemes_differ_by_colour_alone():
@@ -207,6 +235,10 @@ def test_links_are_as_wide_as_their_weights():
         "weights grid:25,25 --time-limit 0.2",
         "spectrum path:3000",
         "margin --num 1 --den 0.5,-1 --discrete",
+        "margin --num 1 --den 1,1 --gain 5",
+        "stability --poly K,1,1",
+        "stability --poly 1,0 --discrete",
+        "stability --poly 1,K*K+1",
     ],
 )
 def test_edge_cases_can_be_drawn(command, words):
@@ -216,5 +248,43 @@ def test_edge_cases_can_be_drawn(command, words):
 
 def test_results_show_themselves_in_a_notebook():
     design = memcon.Designer("star:9").rootopt()
-    assert repr(design) == "Design(memory=1, rate=0.5, lower_bound=0.5, steps=26, basis=proven)"
-    assert "rate0.5" in Page(design._repr_html_()).text
+    assert (
+        repr(design)
+        == "Design(memory=1, alpha=0.25, theta=(0.25, -0.25), rate=0.5, lower_bound=0.5, steps=26, basis=proven)"
+    )
+    assert "rate0.5" in Page(design._repr_html_()).text and "--" not in design._repr_html_()
+
+
+@pytest.mark.parametrize(
+    ("make", "shown"),
+    [
+        (lambda: memcon.Designer("star:9", 3).sweep(), "0.388108"),
+        (lambda: memcon.Designer(memcon.Spectrum.interval(1, 9)).schedule(), "11 more"),
+        (lambda: memcon.Schedule([(0.125, 0)]), "0.125"),
+        (lambda: memcon.Protocol(0.25, (0.5, -0.5)), "θ1-0.5"),
+        (lambda: memcon.certify(memcon.Protocol(0.1), "star:9", switching=True).switching, "rate0.9"),
+        (lambda: memcon.Spectrum.points([1 + 1j, 2]), "1 ± 1j"),
+        (lambda: memcon.read_network("karate"), "links78"),
+        (lambda: memcon.enclose_eigenvalues("star:9"), "lambda_n[9, 9]"),
+        (lambda: memcon.noise_amplification(memcon.Protocol(0.5), "path:2"), "worst_mode1"),
+        (lambda: memcon.simulate(memcon.Protocol(0.5), "path:2"), "steps1"),
+        (lambda: memcon.compare("star:9"), "best constant gain≈ 0.8"),
+        (lambda: memcon.compare("star:9")["optmem"], "rate0.5"),
+        (lambda: memcon.optimal_weights("path:4"), "metropolis"),
+        (lambda: memcon.stability("1,3,3,1+K"), "-1 < K < 8"),
+        (lambda: memcon.robust.routh_table([1, 2, 3, 10]), "s^1-2"),
+        (lambda: memcon.robust.jury_table([1, -1, "1/4"]), "k = 1/4"),
+        (lambda: memcon.robust.kharitonov([(1, 1), (1, 2)]), "K4"),
+    ],
+)
+def test_every_result_has_a_table_for_notebooks(make, shown):
+    page = Page(make()._repr_html_())
+    assert shown in page.text and "table" in dict(page.tags)
+
+
+def test_names_stay_text_in_a_notebook():
+    graph = nx.path_graph(3)
+    network = replace(memcon.read_network(graph), name=f"{MARKUP} $x$")
+    for result in (network, memcon.Designer(network).rootopt()):
+        page = Page(result._repr_html_())
+        assert network.name in page.text and "img" not in dict(page.tags) and "$x$" not in result._repr_html_()

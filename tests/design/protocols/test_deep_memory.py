@@ -1,3 +1,4 @@
+import re
 from decimal import Decimal
 
 import numpy as np
@@ -9,7 +10,7 @@ from memcon.design import designer
 from memcon.design.protocols import barrier
 from memcon.robust.floors.linear import is_contradiction
 
-from oracles import precise_radius
+from oracles import ROOT, precise_radius
 
 # The best rates known before this search, at depths 2 to 7.
 BEST_KNOWN = {
@@ -25,6 +26,8 @@ BEST_KNOWN = {
     "karate": (0.723059,) * 6,
 }
 TARGETS = {"star:9, 2%": spectrum_of("star:9", weight_error=0.02), "two bands": Spectrum([(1, 2), (18, 20)])}
+_ROWS = re.findall(r"^\| `.*?` \| (0\..*) \|$", (ROOT / "docs" / "deep-memory.md").read_text(encoding="utf-8"), re.M)
+DOCUMENTED = {name: row.split(" | ") for name, row in zip(BEST_KNOWN, _ROWS)}
 
 
 @pytest.mark.parametrize("name", BEST_KNOWN)
@@ -33,6 +36,7 @@ def test_best_known_rates_and_their_bounds(name):
     rates = [design.rate for design in designs]
     assert all(rate <= known + 1e-5 for rate, known in zip(rates[2:], BEST_KNOWN[name], strict=True))
     assert rates == sorted(rates, reverse=True)
+    assert all(0 <= float(cell) - rate <= 1e-4 for cell, rate in zip(DOCUMENTED[name], rates[2:], strict=True))
     assert all(design.lower_bound <= design.rate for design in designs)
     for proven in Designer(TARGETS.get(name, name), 5).sweep()[3:]:
         assert proven.protocol == designs[proven.protocol.memory].protocol

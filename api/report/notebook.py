@@ -1,0 +1,95 @@
+"""The fuller displays of results in a notebook."""
+
+from typing import Any
+
+from memcon.design.comparison import Comparison, Contender
+from memcon.design.result import Design, Sweep
+from memcon.design.weights.optimal import Weights
+from memcon.models.networks.network import Network
+from memcon.models.protocol import Protocol
+from memcon.models.schedule import Schedule
+from memcon.models.spectrum import Spectrum
+from memcon.models.support.display import escaped, facts, html_table
+from memcon.models.support.exact import full, text_down, text_up
+from memcon.robust.certificate import Certificate, target_of
+from memcon.robust.rates.noise import Noise
+from memcon.robust.schedules.certified import CertifiedSchedule
+from memcon.robust.uncertainty.switching import Switching
+from memcon.statements.comparison import comparison_remarks, comparison_rows
+from memcon.statements.design import design_title, sweep_rows
+from memcon.statements.network import baseline_rows
+from memcon.statements.protocol import update_rule
+from memcon.statements.schedule import gain_rows
+from memcon.statements.sections import factual, sections
+from memcon.statements.subject import Rows
+
+_MOST_ROWS = 12
+
+
+def display(result: Any) -> str:
+    """HTML, or none if the result's headline says it all."""
+    match result:
+        case Design():
+            return _with_statements(result, design_title(result, target_of(result.certificate)))
+        case Certificate() | CertifiedSchedule():
+            return _with_statements(result, f"{type(result).__name__} for {target_of(result).description}")
+        case Sweep() if result and all(isinstance(each, Design) for each in result):
+            return html_table(sweep_rows(result), "The best design at each depth", headed=True)
+        case Comparison():
+            remarks = facts(comparison_remarks(result))
+            return html_table(comparison_rows(result), "Consensus schemes", headed=True, after=remarks)
+        case Contender():
+            return html_table([["rate", result.rate_text()], ["steps", result.steps_text()]], result.scheme.description)
+        case Weights():
+            return html_table(list(result.headline().items()), "Weights") + html_table(
+                baseline_rows(result), headed=True
+            )
+        case Protocol():
+            rows = [["α", full(result.alpha)], *([f"θ{m}", full(tap)] for m, tap in enumerate(result.theta))]
+            return html_table(rows, "Protocol", after=[" ".join(map(str.strip, update_rule(result)))])
+        case Schedule():
+            return _gains(result)
+        case Spectrum():
+            return html_table(_shortened(_shapes(result)), f"Spectrum ({result.basis})")
+        case Network():
+            return html_table(
+                [["nodes", f"{result.node_count:,}"], ["links", f"{result.link_count:,}"]], result.summary()
+            )
+        case Noise():
+            rows = [[key, "-" if value is None else f"{value:.6g}"] for key, value in vars(result).items()]
+            return html_table(rows, "Steady variance under unit noise (computed, not proven)")
+        case Switching():
+            rows = [["rate", text_up(result.rate, 9)], ["rate_low", text_down(result.rate_low, 9)]]
+            return html_table(rows, "If the graph changes at every step")
+    return ""
+
+
+def _with_statements(result: Design | Certificate | CertifiedSchedule, title: str) -> str:
+    """What is particular to the result stands open, and all of it is a click away."""
+
+    def listed(explain: bool) -> str:
+        return "".join(
+            f"<p><b>{heading}</b></p><ul>{''.join(f'<li>{escaped(each)}</li>' for each in said)}</ul>"
+            for heading, said in factual(sections(result, explain=explain)).items()
+            if said
+        )
+
+    table, gains = html_table(list(result.headline().items()), title), isinstance(result, Schedule) and _gains(result)
+    return f"{table}{gains or ''}{listed(False)}<details><summary>In full</summary>{listed(True)}</details>"
+
+
+def _gains(schedule: Schedule) -> str:
+    waits = f", each of {schedule.period} steps" * (schedule.period > 1)
+    return html_table(_shortened(gain_rows(schedule)), f"The gains of each round{waits}", headed=True)
+
+
+def _shapes(spectrum: Spectrum) -> Rows:
+    rows = [["point", full(lo)] if lo == hi else ["band", f"[{full(lo)}, {full(hi)}]"] for lo, hi in spectrum.bands]
+    rows += [["disc", f"{full(x)} ± {full(y)}j, radius {full(radius)}"] for x, y, radius in spectrum.discs]
+    return rows + [["ellipse", f"[{full(lo)}, {full(hi)}], height {full(b)}"] for lo, hi, b in spectrum.ellipses]
+
+
+def _shortened(rows: Rows) -> Rows:
+    if len(rows) <= _MOST_ROWS:
+        return rows
+    return [*rows[: _MOST_ROWS - 3], ["…", f"{len(rows) - _MOST_ROWS + 1:,} more"], *rows[-2:]]

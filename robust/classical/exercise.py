@@ -1,0 +1,252 @@
+"""The textbook exercise: is this polynomial stable, and if it holds a free gain K, for which K?"""
+
+import math
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from itertools import pairwise
+from typing import Any
+
+from flint import fmpq, fmpq_poly
+
+from memcon.models.support.display import html_table
+from memcon.models.support.errors import LimitError, MemconError, counted
+from memcon.models.support.exact import ball_ends, nearest, round_down, round_up, working_precision
+from memcon.models.support.results import Result, finite_or_none
+from memcon.robust.classical.coefficients import read_polynomial
+from memcon.robust.classical.formulas import Formula, polynomial_text, root_text
+from memcon.robust.classical.stability import (
+    StabilityTable,
+    checked_radius,
+    entry_text,
+    hurwitz_image,
+    jury_rows,
+    jury_table,
+    routh_rows,
+    routh_table,
+    sign_changes,
+    table_cells,
+    table_lines,
+)
+from memcon.robust.rates.disc import separators
+
+MAX_DEGREE_WITH_GAIN = 30
+"""For the degree times the highest power of K."""
+
+MAX_TABLE_DIGITS = 4000
+"""For the degree times the digits of the coefficients, as whole numbers."""
+
+
+@dataclass(frozen=True, repr=False)
+class Stability(Result):
+    """What `stability` returns. Print it for the worked table.
+
+    Attributes
+    ----------
+    stable, unstable_roots, boundary_roots
+        Whether every root is strictly inside the stable region, how many are strictly outside it, and how many are on
+        its edge. None with a free gain.
+    gain_ranges
+        With a free gain, the open intervals of K that are stable. An end that no float holds is rounded inward.
+    radius
+        The stable region is the disc of this radius, or the left half-plane if it is None.
+    """
+
+    polynomial: str
+    table: StabilityTable
+    radius: Fraction | None
+    stable: bool | None = None
+    unstable_roots: int | None = None
+    boundary_roots: int | None = None
+    gain_ranges: tuple[tuple[float, float], ...] | None = None
+    _sentences: tuple[str, ...] = ()
+    _coefficients: tuple[fmpq_poly, ...] = field(default=(), compare=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        fields = {"stable": self.stable, "unstable_roots": self.unstable_roots, "boundary_roots": self.boundary_roots}
+        ranges = [list(map(finite_or_none, each)) for each in self.gain_ranges or ()]
+        table = [[label, *map(entry_text, row)] for label, row in zip(self.table.labels, self.table.rows)]
+        return fields | ({} if self.gain_ranges is None else {"gain_ranges": ranges}) | {"table": table}
+
+    def headline(self) -> dict[str, str]:
+        if self.gain_ranges is None:
+            return {"stable": str(self.stable), "unstable_roots": str(self.unstable_roots)}
+        return {"gain_ranges": str(list(self.gain_ranges))}
+
+    def __str__(self) -> str:
+        answer, *others = self._sentences
+        return "\n".join([answer, "", self._caption(), *table_lines(self.table), "", *others])
+
+    def _repr_html_(self) -> str:
+        return html_table(
+            table_cells(self.table), self._caption(), before=self._sentences[:1], after=self._sentences[1:]
+        )
+
+    def _caption(self) -> str:
+        scaled = f", with {self.radius}·z in place of z" if self.radius not in (None, 1) else ""
+        return f"{'Routh' if self.radius is None else 'Jury'} table of {self.polynomial}{scaled}"
+
+
+def stability(polynomial: Any, *, discrete: bool = False, radius: Any = None) -> Stability:
+    """The Routh or Jury table of a polynomial, with its unstable roots or, if it holds a gain K, the K that are stable.
+
+    Give the coefficients, highest power first, as a list or as text; or the polynomial as text in s or z. Stable means
+    that every root has a negative real part; or if `discrete`, or a `radius` is given, or the variable is z, that every
+    root is inside the circle of that radius, which is 1 by default. All arithmetic is exact.
+
+    >>> stability("1,3,3,1+K").gain_ranges
+    ((-1.0, 8.0),)
+    >>> stability([1, 3, 2, 6, 5, 7]).unstable_roots
+    2
+    """
+    row, variable = read_polynomial(polynomial)
+    if variable == "s" and (discrete or radius is not None):
+        raise MemconError("A polynomial in s is continuous. For --discrete or --radius, write it in z.")
+    circle = (
+        checked_radius(1 if radius is None else radius) if discrete or radius is not None or variable == "z" else None
+    )
+    if len(row) < 2:
+        raise MemconError("A constant has no roots. Give all the coefficients, with commas between, as in 1,3,3,1+K.")
+    _check_size(_scaled(row, circle))
+    text = polynomial_text(row, "s" if circle is None else "z")
+    if any(entry.degree() > 0 for entry in row):
+        return _with_gain(row, text, circle)
+    numbers = [entry[0] for entry in row]
+    table = routh_table(_fractions(numbers)) if circle is None else jury_table(_fractions(numbers), circle)
+    outside, on = _root_counts(numbers, circle)
+    region, edge = _places(circle)
+    counts = [f"{counted(outside, 'unstable root')} {region}"] * bool(outside) + [
+        f"{counted(on, 'root')} on {edge}"
+    ] * bool(on)
+    answer = f"Not stable: {', and '.join(counts)}." if counts else f"Stable: no root is {region}, or on {edge}."
+    return Stability(text, table, circle, table.stable, outside, on, None, (answer, _rule(circle)), tuple(row))
+
+
+def _with_gain(row: list[fmpq_poly], text: str, circle: Fraction | None) -> Stability:
+    """One exact test between each two gains at which the answer can change; a discrete polynomial is mapped to s first.
+
+    The count of unstable roots is that of the sign changes in the Routh table's first column, so it stays the same
+    between the real zeros of that column's numerators. Each of them is a factor of a Hurwitz determinant, so no such
+    zero is stable.
+    """
+    degree, scaled = len(row) - 1, _scaled(row, circle)
+    if circle is None:
+        table = routh_rows(tuple(map(Formula, row)))
+        pivots = table
+    else:
+        table = jury_rows(tuple(map(Formula, scaled)), lambda k: bool(k * k + -1))
+        basis = [hurwitz_image(fmpq_poly([0] * (degree - i) + [1]), degree) for i in range(degree + 1)]
+        image = [sum(c * each[n] for c, each in zip(scaled, basis)) for n in range(degree, -1, -1)]
+        pivots = routh_rows(tuple(map(Formula, image[next(i for i, c in enumerate(image) if c) :])))
+    table = replace(table, rows=tuple(tuple(map(str, entries)) for entries in table.rows))
+    ends = _real_zeros([row[0], *(entries[0].top for entries in pivots.rows)])
+    counts = [_root_counts([c(gain) for c in row], circle) for gain in separators([(end.lo, end.hi) for end in ends])]
+    pieces = _merged(list(zip(pairwise([None, *ends, None]), counts)))
+    stable = [span for span, count in pieces if count == (0, 0)]
+    answer = f"Stable for {', and for '.join(_span(*span) for span in stable)}." if stable else "Not stable for any K."
+    others = [f"For {_span(*span)}: {_count_text(*count)}." for span, count in pieces if count != (0, 0)]
+    if drops := [end.text for end in _real_zeros(row[:1])]:
+        others.append(f"At K = {' and '.join(drops)} the degree drops, and no answer is given for that.")
+    rounded = ((_inward(lo, -math.inf), _inward(hi, math.inf)) for lo, hi in stable)
+    ranges, sentences = tuple((lo, hi) for lo, hi in rounded if lo < hi), (answer, _rule(circle), *others)
+    return Stability(text, table, circle, gain_ranges=ranges, _sentences=sentences, _coefficients=tuple(row))
+
+
+@dataclass(frozen=True)
+class _End:
+    """A real algebraic number between two rationals, which are equal if it is rational."""
+
+    lo: fmpq
+    hi: fmpq
+    text: str
+
+
+_Piece = tuple[tuple[_End | None, _End | None], tuple[int, int]]
+
+
+def _real_zeros(polynomials: list[fmpq_poly]) -> list[_End]:
+    factors = {str(factor): factor for each in polynomials for factor, _ in each.numer().factor()[1]}
+    bits = 120
+    while True:
+        ends = []
+        for factor in factors.values():
+            if factor.degree() == 1:
+                spans = [(fmpq(-factor[0], factor[1]),) * 2]
+            else:
+                with working_precision(bits):
+                    spans = sorted(ball_ends(root.real) for root, _ in factor.complex_roots() if root.imag.is_zero())
+            ends += [_End(lo, hi, root_text(factor, rank, nearest(lo))) for rank, (lo, hi) in enumerate(spans)]
+        ends.sort(key=lambda end: end.lo)
+        if all(left.hi < right.lo for left, right in pairwise(ends)):
+            return ends
+        bits *= 4
+
+
+def _merged(pieces: list[_Piece]) -> list[_Piece]:
+    """Join unstable neighbours with the same counts. Two stable ones have a gain between them that is not."""
+    merged = pieces[:1]
+    for (lo, hi), count in pieces[1:]:
+        if count == merged[-1][1] != (0, 0):
+            merged[-1] = ((merged[-1][0][0], hi), count)
+        else:
+            merged.append(((lo, hi), count))
+    return merged
+
+
+def _root_counts(numbers: list[fmpq], circle: Fraction | None) -> tuple[int, int]:
+    """The roots strictly outside the stable region, and those on its edge."""
+    polynomial, degree = fmpq_poly(numbers[::-1]), len(numbers) - 1
+    if circle is not None:
+        polynomial = hurwitz_image(polynomial(fmpq_poly([0, fmpq(*circle.as_integer_ratio())])), degree)
+
+    def on_the_right(each: fmpq_poly) -> int:
+        return sign_changes(routh_rows(tuple(each.coeffs()[::-1])))
+
+    # Roots on the axis are among those whose negatives are roots too. The others of these are half on the right.
+    paired = polynomial.gcd(polynomial(fmpq_poly([0, -1])))
+    return on_the_right(polynomial), paired.degree() - 2 * on_the_right(paired) + degree - polynomial.degree()
+
+
+def _scaled(row: list[fmpq_poly], circle: Fraction | None) -> list[fmpq_poly]:
+    return [c * fmpq(*(circle or 1).as_integer_ratio()) ** (len(row) - 1 - i) for i, c in enumerate(row)]
+
+
+def _check_size(row: list[fmpq_poly]) -> None:
+    degree = len(row) - 1
+    if degree * max(entry.degree() for entry in row) > MAX_DEGREE_WITH_GAIN:
+        raise LimitError(
+            f"The degree times the highest power of K may be {MAX_DEGREE_WITH_GAIN}. Reduce the order, or fix K."
+        )
+    whole = fmpq_poly([c for entry in row for c in entry.coeffs()]).numer()
+    if degree * whole.height_bits() > 3.33 * MAX_TABLE_DIGITS:
+        raise LimitError("The table would have too many digits. Rescale the variable, or round the numbers.")
+
+
+def _fractions(numbers: list[fmpq]) -> list[Fraction]:
+    return [Fraction(int(each.p), int(each.q)) for each in numbers]
+
+
+def _inward(end: _End | None, endless: float) -> float:
+    return endless if end is None else round_up(end.hi) if endless < 0 else round_down(end.lo)
+
+
+def _span(lo: _End | None, hi: _End | None) -> str:
+    if lo and hi:
+        return f"{lo.text} < K < {hi.text}"
+    return f"K > {lo.text}" if lo else f"K < {hi.text}" if hi else "every K"
+
+
+def _count_text(outside: int, on: int) -> str:
+    return ", and ".join([counted(outside, "unstable root")] * bool(outside) + [f"{on} on the boundary"] * bool(on))
+
+
+def _places(circle: Fraction | None) -> tuple[str, str]:
+    if circle is None:
+        return "in the right half-plane", "the imaginary axis"
+    name = "the unit circle" if circle == 1 else f"the circle of radius {circle}"
+    return f"outside {name}", "that circle"
+
+
+def _rule(circle: Fraction | None) -> str:
+    if circle is None:
+        return "Each change of sign down the first column is one root in the right half-plane."
+    return "Each row is the one above less k times its reverse, with k = last/first. Stable means every |k| < 1."
