@@ -57,7 +57,7 @@ def root_locus(protocol: Protocol, target: Any, *, ax: Axes = None) -> Axes:
     ax = axes(ax, "Roots: the furthest from 0 sets the rate", "real part", "imaginary part")
     if len(spectrum.bands) > 1 and not spectrum.is_complex:
         between = roots(protocol.polynomial(spectrum.hull().sample(1500))).ravel()
-        ax.plot(between.real, between.imag, ".", color="#BBBBBB", markersize=1.5, label="λ in the gaps")
+        ax.plot(between.real, between.imag, ".", color="#BBBBBB", markersize=2.5, label="λ in the gaps")
     taken = roots(protocol.polynomial(spectrum.sample(24))).ravel()
     taken = np.r_[taken, taken.conj()] if spectrum.is_complex else taken
     # Optimal roots lie on the rate's circle. So they are rings, or pale if they are many, and it is drawn on top.

@@ -113,6 +113,7 @@ def comparison(comparison: Comparison, *, ax: Axes = None) -> Axes:
             color=colour,
             linestyle=dashes,
             linewidth=width,
+            zorder=1.9 if contender.name == "gf" else 2,  # its zigzag fills a strip
             marker=marker,
             markersize=4.5 + 0.8 * width,
             markevery=(i * every // 8, every),

@@ -127,7 +127,7 @@ function errorsOf(parameters, modes, updates) {
 }
 
 // ---- Drawing. Only numbers and this file's own words go into the markup.
-const short = (number) => String(Number(number.toPrecision(3))).replace("-", "−");
+const short = (number) => String(Number(number.toPrecision(8))).replace("-", "−");
 
 function ticks([lo, hi]) {
   const power = 10 ** Math.floor(Math.log10((hi - lo) / 2));
@@ -170,10 +170,11 @@ function drawRoots({ modes, memory, radius }) {
 
 function drawRates({ modes, curve, rate }) {
   const points = (list) => list.map(({ eigenvalue, radius }) => [eigenvalue[0], radius ** (1 / period)]);
-  const marked = outlines.length ? modes : modes.filter((_, i) => i < shapes.length && !wideCount);
   const narrow = bands.filter(([lo, hi]) => hi - lo < 0.005 * rightmost).map(([lo]) => [lo, 0]);
-  const dots = outlines.length || !wideCount ? some(marked, 400) : modesAt(parameters, some(narrow, 400));
-  const ys = [0, 1.15 * Math.max(1, Math.min(rate, 1e6))];
+  const dots = outlines.length ? some(modes, 400) : modesAt(parameters, some(narrow, 400));
+  // Near 1, what matters is the distance from 1.
+  const low = Math.max(0, Math.min(0.9999, 1 - 4 * (1 - Math.min(rate, first.rate)))), high = Math.max(1, Math.min(rate, 1e6));
+  const ys = [low, high + 0.15 * (high - low)];
   chart("rates", [0, 1.08 * rightmost], ys, outlines.length ? "real part of λ" : "eigenvalue λ", "rate", (pen) => [
     ...bands.filter(([lo, hi]) => hi - lo >= 0.005 * rightmost).map(pen.band),
     pen.level(1, GREY, "2 3"),

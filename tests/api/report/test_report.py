@@ -122,7 +122,7 @@ def test_the_plots_of_a_schedule_show_chebyshevs_polynomials():
     schedule = memcon.Designer(memcon.Spectrum.interval(1, 9)).schedule(5)
     k, envelope = lines(plots.errors(None, schedule))["worst case on the certified spectrum"]
     assert envelope == pytest.approx(2 / (2.0**k + 2.0**-k), rel=1e-5)
-    eigenvalues, sizes = lines(plots.error_curve(schedule))["that mode"]
+    eigenvalues, sizes = lines(plots.error_curve(schedule))["error at that λ"]
     expected = np.abs(np.polynomial.Chebyshev.basis(5, [1, 9])(eigenvalues)) / 16.015625
     assert sizes[expected > 1e-3] == pytest.approx(expected[expected > 1e-3])
 
