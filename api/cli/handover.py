@@ -55,4 +55,4 @@ def checker(
     check_extension(file, "Python")
     memcon.write_checker(file)
     if not is_stdout(file):
-        say(f"Wrote {file}. Run it with: python {file} certificate.json")
+        say(f"Wrote {file}. Run it with: python {file} FILE.json")

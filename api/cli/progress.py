@@ -10,7 +10,7 @@ from typing import Any
 
 from memcon.models.support.errors import printable
 
-QUIET_SECONDS = 1.2
+QUIET_SECONDS = 1.0
 """With Python's start and the imports before it, the first sign of life comes within two seconds."""
 
 _REPEAT_SECONDS, _TICK = 4.0, 0.1

@@ -216,7 +216,7 @@ def check_protocol(file: dict[str, Any], bands: Bands) -> Iterator[Finding]:
             holds = holds and radius > 0 and region_holds(scaled(base, radius), scaled(slope, radius), *region)
         yield "rate", holds, f"{claim}, {where}, if nothing is lost"
     elif age or "channels" in file or file.get("loss_proof", "eigenvalues") != "eigenvalues":
-        yield "rate", remembers and None, f"{claim}, under loss. Certify with --worst-case for a proof that it checks"
+        yield "rate", remembers and None, f"{claim}, under loss. It can check one --loss with --worst-case"
     else:
         q, heaviest, model = number(file["loss"]), number(file.get("max_weight", 1)), file["loss_model"]
         require(0 < q < 1 and heaviest > 0 and model in ("one-way", "both-ways", "catch-up"), "the loss is not sound")
@@ -464,7 +464,7 @@ def findings(text: bytes) -> list[Finding]:
         found.append(("networks", None, str(error)))
     done = {*INPUTS.split(), *(key for key, _, _ in found)}
     keys = [key for key, entry in file.items() if key not in done and entry not in (None, [])] + list(notes)
-    found += [("assumes", None, ", ".join(map(ascii, file["assumes"])))] if file.get("assumes") else []
+    found += [("assumes", None, "of your real network: " + ascii(each)) for each in file.get("assumes") or []]
     if any((file.get(key) or 0) >= 1 for key in ("rate", "error", "switching_rate")):
         found.append(("convergence", None, "a bound of 1 or more shows none"))
     return found + [("other keys", None, ", ".join(map(ascii, keys)))] * bool(keys)

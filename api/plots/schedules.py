@@ -31,7 +31,9 @@ def error_curve(schedule: CertifiedSchedule, *, ax: Axes = None) -> Axes:
     grid = np.union1d(np.linspace(max(spectrum.lo - margin, 0), spectrum.hi + margin, 1200), spectrum.sample(800))
     level = float(np.clip(schedule.error, 1e-200, 1e200))
     least, most = level / 300, min(max(level, 1) * 30, level * 10.0**_DECADES)
-    ax.plot(grid, final_errors(schedule, grid).clip(least / 10, most * 10), color=BLUE, linewidth=1, label="error at that λ")
+    ax.plot(
+        grid, final_errors(schedule, grid).clip(least / 10, most * 10), color=BLUE, linewidth=1, label="error at that λ"
+    )
     narrow = shade_bands(ax, spectrum.bands, grid[-1] - grid[0])
     if len(points := narrow.mean(axis=1)):
         sizes = np.max([final_errors(schedule, each) for each in (points, *narrow.T)], axis=0).clip(least * 1.3)

@@ -65,7 +65,8 @@ def _optimality(design: Design) -> str:
         return f"{label}. On a fixed graph no {who} has a rate below {text_down(design.lower_bound, 9)}."
     if not design.lower_bound and design.rate and design.certificate.delay:
         return "Best found. Waiting is proven best on a whole band, but no lower bound is known for this target."
-    return f"{label}: no {who} has a rate below {text_down(design.lower_bound, 9)} {bands}."
+    label += ". It is proven only that" if design.optimality == "best found" else ":"
+    return f"{label} no {who} has a rate below {text_down(design.lower_bound, 9)} {bands}."
 
 
 def design_advice(design: Design, target: Target) -> list[str]:

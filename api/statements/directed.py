@@ -56,7 +56,10 @@ def _is_transposed(target: Target) -> bool:
 
 
 def mixing_name(target: Target) -> str:
-    return "W, the transpose of your matrix" if _is_transposed(target) else "your W"
+    name = "W, the transpose of your matrix" if _is_transposed(target) else "your W"
+    # With the rounded diagonal, the rule would miss the proven bound.
+    mended = any(member.network and member.network.mended for member in target.members)
+    return name + ", once you reset its diagonal so that each row sums to exactly 1" * mended
 
 
 def gossip_rule(protocol: Protocol, target: Target) -> list[str]:

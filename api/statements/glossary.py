@@ -8,6 +8,7 @@ _TERMS = {
     r"L·": "L is the network's Laplacian: L·x adds up how far each agent is above its neighbours, by link weight.",
     r"eigenvalue": "Disagreement splits into patterns, called modes, that L only scales. A scale is an eigenvalue λ.",
     r"\btap|θ": "A tap is a past value that each agent keeps, and θ is its weight. α is the gain on the neighbours.",
+    r"--theta": "--theta lists θ0, θ1, …, where θ0 only makes the sum 0. The momentum of tap m is −θm.",
     r"error": "The error is the agents' distance from agreement, as a share of the first.",
     r"\brate": "The rate is the factor by which the error shrinks at each step in the long run. Smaller is faster.",
     r"plain consensus": "Plain consensus is the best protocol with no memory.",

@@ -21,7 +21,7 @@ def update_rule(protocol: Protocol, *, brief: bool = False) -> list[str]:
         return f"{'−' if factor < 0 else '+'} {full(abs(factor))}·{of}"
 
     terms = [term(-protocol.alpha, "L·x(k)")]
-    terms += [term(tap, f"(x(k−{m}) − x(k))") for m, tap in enumerate(protocol.theta) if m and tap]
+    terms += [term(-tap, f"(x(k) − x(k−{m}))") for m, tap in enumerate(protocol.theta) if m and tap]
     one_line = "x(k+1) = x(k) " + " ".join(terms)
     lines = [one_line] if len(one_line) <= 92 else [f"x(k+1) = x(k) {terms[0]}", *(" " * 14 + t for t in terms[1:])]
     if brief and len(lines) > 1 and len(terms) > 1:

@@ -6,6 +6,7 @@ from memcon.models.schedule import Schedule
 from memcon.models.support.display import Remark
 from memcon.models.support.errors import counted
 from memcon.models.support.exact import full, text_down, text_up
+from memcon.models.uncertainty import percent
 from memcon.robust.certificate import target_of
 from memcon.robust.schedules.certified import USUAL_WEIGHT_ERROR, CertifiedSchedule, is_designed
 from memcon.robust.targets import Target
@@ -50,7 +51,8 @@ def schedule_figures(schedule: CertifiedSchedule, *, brief: bool = False) -> Row
 
 
 def _shake(schedule: CertifiedSchedule) -> str:
-    return "a further 1% weight error" if target_of(schedule).uncertainty.weight_error else "a 1% weight error"
+    own = target_of(schedule).uncertainty.weight_error
+    return f"a weight error of {percent(own + USUAL_WEIGHT_ERROR)} in all" if own else "a 1% weight error"
 
 
 def schedule_verdict(schedule: CertifiedSchedule) -> str:
@@ -120,7 +122,7 @@ def schedule_statements(schedule: CertifiedSchedule, target: Target) -> Statemen
             general=True,
         ),
     )
-    sentence = "Assumes a fixed network, no loss, and one count of rounds. The peak is not proven."
+    sentence = "Assumes a fixed network, no loss, and agents in step. The peak is not proven."
     yield NOT_GUARANTEED, Remark(sentence, "See --explain.", brief=True)
     if schedule.peak > _LARGE_PEAK and schedule.converges:
         yield (

@@ -8,8 +8,8 @@
 # range of eigenvalues, one remembered value is as good as any number of them. It ends with lost messages, and with
 # gains that change at each round.
 #
-# You need eigenvalues and the stability of discrete-time systems. Each exercise has a function to complete, and a cell
-# that checks it against memcon. Run the cells in order.
+# You need eigenvalues, the stability of discrete-time systems, and for Exercise 6 a little complex analysis. Each
+# exercise has a function to complete, and a cell that checks it against memcon. Run the cells in order.
 
 # %%
 import control
@@ -36,7 +36,7 @@ def check(answer, cases):
     return print("Correct.")
 
 
-BANDS = [(1, 9), (0.5, 4), (2, 200)]
+BANDS = [(1, 4), (0.5, 4), (2, 200)]
 
 # %% [markdown]
 # ## 1. Plain consensus
@@ -76,8 +76,8 @@ check(best_plain, [(band, (design.protocol.alpha, design.rate)) for band, design
 # ## 2. One remembered value
 #
 # Let each agent keep going the way it went: $x(k+1) = x(k) - \alpha L x(k) + \theta_0\,(x(k) - x(k-1))$. This is
-# **momentum**, and it costs no messages. Each past value that an agent keeps is a **tap**. A mode now follows the roots
-# of
+# **momentum** $\theta_0$, and it costs no messages. Each past value that an agent keeps is a **tap**. A mode now
+# follows the roots of
 #
 # $$h(z;\lambda) = z^2 - (1 + \theta_0 - \alpha\lambda)\,z + \theta_0 ,$$
 #
@@ -91,7 +91,9 @@ memcon.stability("z^2 - (1.5 - K)z + 0.5")
 # %% [markdown]
 # ### Exercise 2
 #
-# Work that table by hand for any $|\theta_0| < 1$. Below which $\alpha$ does the mode $\lambda$ converge?
+# Each row of that table is the one above less $q$ times its reverse, where $q$ is its last entry over its first. The
+# roots are inside the circle if every $|q| < 1$. Work it by hand for any $|\theta_0| < 1$. Below which $\alpha$ does
+# the mode $\lambda$ converge?
 
 
 # %%
@@ -210,8 +212,11 @@ sweep
 # $$k_{\sup} = \left(\frac{\gamma + 1}{\gamma - 1}\right)^2, \qquad \gamma = \inf_C \|T\|_\infty,
 # \qquad T = \frac{PC}{1+PC}.$$
 #
+# Here $\|T\|_\infty$ is the greatest $|T(z)|$ outside the unit circle.
+#
 # ### Exercise 6
 #
+# Schwarz's lemma says that an analytic $f$ with $f(0) = 0$ and $|f| \le 1$ on the unit disc has $|f(w)| \le |w|$.
 # $T$ must be 1 at the pole $z = 1/r$ and 0 at $z = \infty$. Use Schwarz's lemma in $1/z$ to find $\gamma$, and so
 # $k_{\sup}$ (Lemma 5).
 
@@ -297,19 +302,19 @@ check(pair_rate_with_memory, [(trial, certified(*trial)) for trial in trials])
 # %% [markdown]
 # ## 7. Schedules
 #
-# If the agents can count rounds, the gains may change with each: that is a **schedule**. After $K$ rounds the mode
-# $\lambda$ has been multiplied by a polynomial $p(\lambda)$ of degree $K$, with $p(0) = 1$. This is the best for five
-# rounds on $[1, 9]$.
+# If the agents can count rounds, the gains may change with each: that is a **schedule**. After $n$ rounds the mode
+# $\lambda$ has been multiplied by a polynomial $p(\lambda)$ of degree $n$, with $p(0) = 1$. This is the best for five
+# rounds on $[1, 20]$.
 
 # %%
-five = Designer(band).schedule(rounds=5)
+five = Designer(Spectrum.interval(1, 20)).schedule(rounds=5)
 memcon.plots.error_curve(five)
 five
 
 # %% [markdown]
 # ### Exercise 9
 #
-# The polynomial that is smallest on a band is Chebyshev's $T_K(x) = \cosh(K \operatorname{arcosh} x)$, with $[-1, 1]$
+# The polynomial that is smallest on a band is Chebyshev's $T_n(x) = \cosh(n \operatorname{arcosh} x)$, with $[-1, 1]$
 # mapped onto the band, and scaled so that $p(0) = 1$. What error does it leave?
 
 
@@ -321,7 +326,7 @@ def least_error(lo, hi, rounds):
 
 
 # %% [markdown] [teacher]
-# **Answer 9.** On the band $|T_K| \le 1$, and $\lambda = 0$ maps to $(\mathrm{hi} + \mathrm{lo})/(\mathrm{hi} -
+# **Answer 9.** On the band $|T_n| \le 1$, and $\lambda = 0$ maps to $(\mathrm{hi} + \mathrm{lo})/(\mathrm{hi} -
 # \mathrm{lo})$.
 
 # %%
@@ -331,9 +336,9 @@ check(least_error, [((lo, hi, k), Designer(Spectrum.interval(lo, hi)).schedule(k
 # %% [markdown]
 # ### Exercise 10
 #
-# A star of $n$ nodes has only the eigenvalues 1 and $n$. Find two gains $\alpha_0$ and $\alpha_1$ with which plain
-# consensus ends exactly, in two rounds. Now let every weight, and so each eigenvalue, be off by up to a small share
-# $\varepsilon$. How large can the error be?
+# A star of $n$ nodes has only the nonzero eigenvalues 1 and $n$. Find two gains $\alpha_0$ and $\alpha_1$ with which
+# plain consensus ends exactly, in two rounds. Now let every weight, and so each eigenvalue, be off by up to a small
+# share $\varepsilon$. How large can the error be?
 
 
 # %%

@@ -43,6 +43,7 @@ class Links:
     survey: Survey | None = None
     mixing: bool = False
     transposed: bool = False
+    mended: bool = False
 
     def reverse(self) -> None:
         self.tails, self.heads = self.heads, self.tails
@@ -86,7 +87,15 @@ def assemble(links: Links, name: str, *, directed: bool | None = None, repeated:
         notes.append("merged each arc with its equal opposite")
     mixing = links.mixing and (links.triangle or directed is not False)
     network = Network(
-        adjacency, links.nodes, one_way, name, links.labels, tuple(notes), mixing=mixing, transposed=links.transposed
+        adjacency,
+        links.nodes,
+        one_way,
+        name,
+        links.labels,
+        tuple(notes),
+        mixing=mixing,
+        transposed=links.transposed,
+        mended=links.mended,
     )
     check_counts(size, network.link_count)
     return network

@@ -48,8 +48,9 @@ class Network(Displayed):
         If the links were measured, entry (u, v) is the chance that u hears a message from v.
     sha256
         The hash of the file that it was read from, if there was one.
-    mixing, transposed
-        Whether it was read as a mixing matrix W, so that L = I − W; and whether W is the transpose of what was given.
+    mixing, transposed, mended
+        Whether it was read as a mixing matrix W, so that L = I − W; whether W is the transpose of what was given; and
+        whether rounded row sums were mended.
     """
 
     adjacency: sp.csr_array
@@ -63,6 +64,7 @@ class Network(Displayed):
     sha256: str | None = None
     mixing: bool = False
     transposed: bool = False
+    mended: bool = False
 
     @property
     def node_count(self) -> int:

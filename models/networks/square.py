@@ -209,6 +209,7 @@ def _pins(rows: _Rows, links: Links, options: ReadOptions) -> np.ndarray:
     pinned = rows.excess > (noise if options.matrix == "leader" else rows.slack)
     mended = np.where(pinned, 0, rows.excess)
     if (np.abs(mended) > rows.noise(DOUBLE)).any():
+        links.mended = True
         note = f"mended row sums that were off by up to {np.abs(mended).max():.2g}"
         beyond_floats = np.abs(mended) > np.maximum(noise, 1e-12 * rows.size)
         if beyond_floats.any() and not options.matrix and not rows.mixing:

@@ -22,10 +22,10 @@ def read_polynomial(given: Any) -> tuple[list[fmpq_poly], str | None]:
     """The coefficients as polynomials in K, highest power first, and the variable if the text names one."""
     if isinstance(given, str):
         text = _plain(given)
-        if "," not in text and (variables := set(text) & {"s", "z"}):
+        if "," not in text and (variables := set(text.lower()) & {"s", "z"}):
             if len(variables) > 1:
                 raise MemconError(f"{quoted(given)} has both s and z. Use s for continuous time, or z for discrete.")
-            return _without_leading_zeros(_by_power(_Parser(text, *variables).whole())), variables.pop()
+            return without_leading_zeros(_by_power(_Parser(text, *variables).whole())), variables.pop()
         entries: list[Any] = _split(text)
     else:
         expect(given, Iterable, "the coefficients as a list or as text, such as '1,3,3,1+K'")
@@ -33,13 +33,13 @@ def read_polynomial(given: Any) -> tuple[list[fmpq_poly], str | None]:
     if len(entries) > MAX_DEGREE + 1:
         raise LimitError(f"The degree is above the limit of {MAX_DEGREE}. Reduce the model's order.")
     parsed = (_Parser(_plain(each)).whole() if isinstance(each, str) else _number(each) for each in entries)
-    return _without_leading_zeros([_by_power(each)[-1] for each in parsed]), None
+    return without_leading_zeros([_by_power(each)[-1] for each in parsed]), None
 
 
 def _plain(text: str) -> str:
     if len(text) > MAX_TEXT:
         raise LimitError(f"The polynomial has over {MAX_TEXT:,} characters. Give its coefficients with fewer digits.")
-    return re.sub(f"[{_SUPERSCRIPTS}]+", r"^\g<0>", text).translate(_SPELLINGS).lower().strip()
+    return re.sub(f"[{_SUPERSCRIPTS}]+", r"^\g<0>", text).translate(_SPELLINGS).strip()
 
 
 def _split(text: str) -> list[str]:
@@ -58,7 +58,7 @@ def _by_power(polynomial: fmpq_mpoly) -> list[fmpq_poly]:
     return row
 
 
-def _without_leading_zeros(row: list[fmpq_poly]) -> list[fmpq_poly]:
+def without_leading_zeros(row: list[fmpq_poly]) -> list[fmpq_poly]:
     if not any(row):
         raise MemconError("The polynomial is zero. Give its coefficients, highest power first.")
     return row[next(i for i, entry in enumerate(row) if entry) :]
@@ -81,7 +81,7 @@ class _Parser:
     """Recursive descent. A product needs no sign, so 2K and K(K+1) are read as they are written by hand."""
 
     def __init__(self, text: str, variable: str | None = None) -> None:
-        self._text, self._tokens, self._nesting = text.strip(), ["", *reversed(_TOKEN.findall(text))], 0
+        self._text, self._tokens, self._nesting = text.strip(), ["", *reversed(_TOKEN.findall(text.lower()))], 0
         self._names = {"k": _RING.gens()[1]} | ({variable: _RING.gens()[0]} if variable else {})
 
     def whole(self) -> fmpq_mpoly:
@@ -111,7 +111,10 @@ class _Parser:
                 raise MemconError(f"{quoted(self._text)} can be read in two ways. Write K/2 or (1/2)K, and not 1/2K.")
             factor = self._power()
             if sign == "/" and (factor.is_zero() or not factor.is_constant()):
-                raise MemconError(f"{quoted(self._text)} divides by 0, or by more than a number. Multiply that out.")
+                raise MemconError(
+                    f"{quoted(self._text)} divides by 0, or by more than a number. Give a polynomial; "
+                    "or for an open loop N/D, give --num N and --den D."
+                )
             value = _limited(value / factor if sign == "/" else value * factor)
 
     def _power(self) -> fmpq_mpoly:

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from typing import Any
 
 from flint import fmpq, fmpq_poly
@@ -12,7 +12,7 @@ from memcon.models.support.display import html_table
 from memcon.models.support.errors import LimitError, MemconError, counted
 from memcon.models.support.exact import ball_ends, nearest, round_down, round_up, working_precision
 from memcon.models.support.results import Result, finite_or_none
-from memcon.robust.classical.coefficients import read_polynomial
+from memcon.robust.classical.coefficients import read_polynomial, without_leading_zeros
 from memcon.robust.classical.formulas import Formula, polynomial_text, root_text
 from memcon.robust.classical.stability import (
     StabilityTable,
@@ -86,19 +86,22 @@ class Stability(Result):
         return f"{'Routh' if self.radius is None else 'Jury'} table of {self.polynomial}{scaled}"
 
 
-def stability(polynomial: Any, *, discrete: bool = False, radius: Any = None) -> Stability:
+def stability(polynomial: Any, *, numerator: Any = None, discrete: bool = False, radius: Any = None) -> Stability:
     """The Routh or Jury table of a polynomial, with its unstable roots or, if it holds a gain K, the K that are stable.
 
     Give the coefficients, highest power first, as a list or as text; or the polynomial as text in s or z. Stable means
     that every root has a negative real part; or if `discrete`, or a `radius` is given, or the variable is z, that every
     root is inside the circle of that radius, which is 1 by default. All arithmetic is exact.
 
+    With a `numerator` N, the polynomial is an open loop's denominator D, and the test is of the loop in negative
+    feedback: D + K·N, or D + N if either holds K already.
+
     >>> stability("1,3,3,1+K").gain_ranges
     ((-1.0, 8.0),)
     >>> stability([1, 3, 2, 6, 5, 7]).unstable_roots
     2
     """
-    row, variable = read_polynomial(polynomial)
+    row, variable = read_polynomial(polynomial) if numerator is None else _closed_loop(numerator, polynomial)
     if variable == "s" and (discrete or radius is not None):
         raise MemconError("A polynomial in s is continuous. For --discrete or --radius, write it in z.")
     circle = (
@@ -121,6 +124,15 @@ def stability(polynomial: Any, *, discrete: bool = False, radius: Any = None) ->
     return Stability(text, table, circle, table.stable, outside, on, None, (answer, _rule(circle)), tuple(row))
 
 
+def _closed_loop(numerator: Any, denominator: Any) -> tuple[list[fmpq_poly], str | None]:
+    (top, first), (bottom, second) = read_polynomial(numerator), read_polynomial(denominator)
+    if first and second and first != second:
+        raise MemconError("The numerator and the denominator are in different variables. Use s in both, or z.")
+    gain = 1 if any(entry.degree() > 0 for entry in (*top, *bottom)) else fmpq_poly([0, 1])
+    sums = [gain * n + d for n, d in zip_longest(top[::-1], bottom[::-1], fillvalue=0)]
+    return without_leading_zeros(sums[::-1]), first or second
+
+
 def _with_gain(row: list[fmpq_poly], text: str, circle: Fraction | None) -> Stability:
     """One exact test between each two gains at which the answer can change; a discrete polynomial is mapped to s first.
 
@@ -133,7 +145,7 @@ def _with_gain(row: list[fmpq_poly], text: str, circle: Fraction | None) -> Stab
         table = routh_rows(tuple(map(Formula, row)))
         pivots = table
     else:
-        table = jury_rows(tuple(map(Formula, scaled)), lambda k: bool(k * k + -1))
+        table = jury_rows(tuple(map(Formula, scaled)), lambda q: bool(q * q + -1), "q")
         basis = [hurwitz_image(fmpq_poly([0] * (degree - i) + [1]), degree) for i in range(degree + 1)]
         image = [sum(c * each[n] for c, each in zip(scaled, basis)) for n in range(degree, -1, -1)]
         pivots = routh_rows(tuple(map(Formula, image[next(i for i, c in enumerate(image) if c) :])))
@@ -147,7 +159,7 @@ def _with_gain(row: list[fmpq_poly], text: str, circle: Fraction | None) -> Stab
     if drops := [end.text for end in _real_zeros(row[:1])]:
         others.append(f"At K = {' and '.join(drops)} the degree drops, and no answer is given for that.")
     rounded = ((_inward(lo, -math.inf), _inward(hi, math.inf)) for lo, hi in stable)
-    ranges, sentences = tuple((lo, hi) for lo, hi in rounded if lo < hi), (answer, _rule(circle), *others)
+    ranges, sentences = tuple((lo, hi) for lo, hi in rounded if lo < hi), (answer, _rule(circle, "q"), *others)
     return Stability(text, table, circle, gain_ranges=ranges, _sentences=sentences, _coefficients=tuple(row))
 
 
@@ -246,7 +258,7 @@ def _places(circle: Fraction | None) -> tuple[str, str]:
     return f"outside {name}", "that circle"
 
 
-def _rule(circle: Fraction | None) -> str:
+def _rule(circle: Fraction | None, k: str = "k") -> str:
     if circle is None:
         return "Each change of sign down the first column is one root in the right half-plane."
-    return "Each row is the one above less k times its reverse, with k = last/first. Stable means every |k| < 1."
+    return f"Each row is the one above less {k} times its reverse, with {k} = last/first. Stable means every |{k}| < 1."

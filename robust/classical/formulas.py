@@ -59,7 +59,8 @@ def root_text(factor: fmpz_poly, rank: int, value: float) -> str:
     """A real root of an irreducible polynomial, exactly. `rank` counts its real roots from the left."""
     c, b, *higher = map(int, factor.coeffs())
     if not higher:
-        return str(fmpq(-c, b))
+        exact = _number_text(fmpq(-c, b), False)
+        return f"{exact} (≈{value:.10g})" if "/" in exact else exact
     if len(higher) > 1:
         return f"≈{value:.10g} (a root of {_in_gain(fmpq_poly(factor))})"
     a, radicand, outside = higher[0], b * b - 4 * higher[0] * c, 1

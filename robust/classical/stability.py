@@ -139,13 +139,13 @@ def jury_table(coefficients: Iterable[Any], radius: Any = 1) -> StabilityTable:
     return replace(table, stable=len(table.rows[-1]) == 1)
 
 
-def jury_rows(row: tuple[Any, ...], goes_on: Callable[[Any], bool]) -> StabilityTable:
+def jury_rows(row: tuple[Any, ...], goes_on: Callable[[Any], bool], name: str = "k") -> StabilityTable:
     """The table without its verdict, for numbers or formulas. It ends at the first k that fails `goes_on`."""
     rows, remarks = [row], []
     while len(rows[-1]) > 1 and goes_on(k := rows[-1][-1] / rows[-1][0]):
-        remarks.append(f"k = {entry_text(k)}")
+        remarks.append(f"{name} = {entry_text(k)}")
         rows.append(tuple(a - k * b for a, b in zip(rows[-1][:-1], reversed(rows[-1]))))
-    remarks.append("" if len(rows[-1]) == 1 else f"k = {entry_text(k)}, and |k| is not below 1")
+    remarks.append("" if len(rows[-1]) == 1 else f"{name} = {entry_text(k)}, and |{name}| is not below 1")
     return StabilityTable(tuple(f"z^{len(row) - 1}" for row in rows), tuple(rows), tuple(remarks))
 
 

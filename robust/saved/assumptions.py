@@ -25,7 +25,7 @@ def assumptions(proof: Certificate | CertifiedSchedule) -> list[str]:
     changing = "It may change at every step" if certificate and certificate.switching else "It does not change"
     said = [f"The network is {kind}. {changing} during a run."]
     if loss and loss.needs_links:
-        said.append("Its links and their weights are exactly those of the file's channels.")
+        said.append("Its links and their weights are exactly those that the file lists as 'channels'.")
     else:
         said.append(f"Its Laplacian's nonzero eigenvalues lie in {where}. {_BASES[spectrum.basis]}")
     if not loss:

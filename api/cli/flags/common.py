@@ -32,7 +32,7 @@ Explain = Annotated[
 ]
 AsJson = Annotated[bool, option("--json", is_flag=True, help="Print one JSON object.")]
 
-_LISTS = ("--theta", "--momentum", "--eigenvalues", "--num", "--den")
+_LISTS = ("--theta", "--momentum", "--eigenvalues", "--num", "--den", "--poly")
 _NUMBERS = re.compile(r"[-−+,]*\.?\d[-−+\d.,eEij]*[])]?")
 
 
@@ -53,12 +53,15 @@ def complex_numbers(text: str, flag: str) -> list[complex]:
 
 
 def join_number_lists(words: list[str]) -> list[str]:
-    """`--theta 0.25 -0.25` as `--theta 0.25,-0.25`, since click would take the second number for a flag."""
+    """`--theta 0.25 -0.25` as `--theta 0.25,-0.25`, since click would take the second number for a flag.
+
+    `stability` takes formulas, and its parser knows what a space means in them.
+    """
     joined: list[str] = []
     for word in words:
         last = joined[-1] if joined else ""
         in_list = ("=" in last and last.partition("=")[0] in _LISTS) or "".join(joined[-2:-1]) in _LISTS
-        if (last.startswith("--poly=") or joined[-2:-1] == ["--poly"]) and not word.startswith(("--", "-h")):
+        if in_list and words[0] == "stability" and not word.startswith(("--", "-h")):
             joined[-1] = f"{last} {word}"
         elif in_list and _NUMBERS.fullmatch(word) and not os.path.exists(word):
             joined[-1] = f"{last.rstrip(',')},{word.lstrip(',')}"

@@ -22,14 +22,16 @@ class ProtocolFlags:
             help="A design, schedule or certificate. With no target, its own claims are checked again.",
         ),
     ]
-    alpha: Annotated[float | None, option("--alpha", type=float, help="The gain α.")]
+    alpha: Annotated[float | None, option("--alpha", type=float, help="The gain α, or step size.")]
     theta: Annotated[
         str | None, option("--theta", metavar="T0,T1,...", help="The memory weights θ0, θ1, …, which sum to zero.")
     ]
     momentum: Annotated[
         str | None,
         option(
-            "--momentum", metavar="B1,...", help="In place of --theta: the weight of x(k) − x(k−m) for m = 1, 2, …."
+            "--momentum",
+            metavar="B1,...",
+            help="Heavy-ball momentum, in place of --theta: the weight of each x(k) − x(k−m).",
         ),
     ]
     period: Annotated[

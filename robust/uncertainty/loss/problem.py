@@ -90,8 +90,8 @@ class LossProblem:
             return [self._routes[0, "band"]]
         except ConditionError as error:
             raise MemconError(
-                "Under loss, given eigenvalues, --worst-case, --weight-error and --link-failures go through the bound "
-                f"from eigenvalues, which needs {error}. Give the networks themselves, and none of those."
+                f"Under loss this target has only the bound from eigenvalues, which needs {error}. Give just the "
+                "networks themselves, without --worst-case, --weight-error, --link-failures or given eigenvalues."
             ) from None
 
     def _network_route(self, index: int, memory: int) -> Route:

@@ -37,7 +37,7 @@ def test_json_keys_and_a_plot_for_every_command(command, words):
 
 def test_the_text_says_what_is_guaranteed_and_what_is_not(command):
     text = " ".join(command("design --interval 1 9 --explain").stdout.split())
-    assert "x(k+1) = x(k) − 0.25·L·x(k) − 0.25·(x(k−1) − x(k))" in text
+    assert "x(k+1) = x(k) − 0.25·L·x(k) + 0.25·(x(k) − x(k−1))" in text
     assert "steps to 1e-06 26 62" in text
     guaranteed, open_points = text.split("Not guaranteed")
     assert "Optimal" in guaranteed and "rise by less than 11.1%" in guaranteed

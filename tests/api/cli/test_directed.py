@@ -203,3 +203,11 @@ def test_the_table_in_the_docs_is_true():
     for name, cells in rows:
         designs = memcon.Designer(name, 2)._complex_ladder(memcon.spectrum_of(name), 2, "auto", Deadline(None))
         assert [0 <= float(cell) - each.rate < 1e-4 for cell, each in zip(cells.split(" | "), designs)] == [True] * 3
+
+
+def test_the_rule_for_a_rounded_mixing_matrix_says_to_mend_it(command):
+    ring = (np.eye(6) + np.roll(np.eye(6), 1, axis=0) + np.roll(np.eye(6), -1, axis=0)) / 3
+    for digits, mended in (("%.4f", True), ("%.18e", False)):
+        np.savetxt("W.txt", ring, fmt=digits)
+        for words in ("design W.txt", "schedule W.txt --rounds 2"):
+            assert ("reset its diagonal" in said(command(words))) is mended

@@ -205,3 +205,7 @@ def test_design_gives_the_floor_and_names_a_quicker_depth(command):
     saved = command.json("design --interval 1 2 --interval 18 20")
     Path("d.json").write_text(json.dumps(saved | {"rounds_floor": 19}))
     assert saved["rounds_floor"] == 18 and "rounds_floor 19" in said(command("certify --protocol d.json", status=1))
+
+
+def test_the_shaken_error_names_its_whole_weight_error(command):
+    assert "under a weight error of 3% in all" in said(command("schedule star:9 --weight-error 0.02"))

@@ -152,6 +152,16 @@ def test_bad_polynomials_are_refused_and_never_run(text, cause):
         stability(text)
 
 
+def test_an_open_loop_is_closed_with_the_gain(command):
+    # s³ + 5s² + (K − 6)s + 2K needs 5(K − 6) > 2K.
+    for words in ("--num 1,2 --den 1 5 -6 0", "--num K(s+2) --den s(s-1)(s+6)", "--num s + 2 --den 1,5,-6,0"):
+        assert command.json("stability", words)["gain_ranges"] == [[10, None]]
+    assert command.json("stability --num 1 --den z-0.5")["gain_ranges"] == [[-0.5, 1.5]]
+    assert "--num N and --den D" in said(command("stability --poly K/(s+1)", status=2))
+    for words in ("", "--num 1", "--den 1,1", "--poly 1,1 --num 1", "--poly 1,1 --den 1,1", "--num z --den s^2"):
+        command("stability", words, status=2)
+
+
 def test_flags_that_contradict_the_polynomial(command):
     assert "write it in z" in said(command("stability --poly s+1 --discrete", status=2))
     assert "must be positive" in said(command("stability --poly 1,1 --radius 0", status=2))
