@@ -40,10 +40,11 @@ def evolve(spectrum: memcon.Spectrum) -> memcon.Protocol:
 def clarabel(witness: dict) -> float:
     """The greatest margin of the relaxation that a witness refutes, on the same blocks in the same coordinates."""
     eigenvalues, radius = [tuple(band) for band in witness["eigenvalues"]], witness["radius"]
-    relaxation = Relaxation(necessary_forms(eigenvalues, 5, radius), (eigenvalues[0], eigenvalues[-1]), radius, 2)
+    relaxation = Relaxation(necessary_forms(eigenvalues, 5, radius), tuple(eigenvalues[:2]), radius, 2)
     moments, margin = cp.Variable(len(relaxation.prices)), cp.Variable()
     constraints = [moments[0] == 1]
-    for group in relaxation.groups(relaxation.conditions(eigenvalues)):
+    conditions = relaxation.conditions(eigenvalues) | relaxation.parts(eigenvalues)
+    for group in relaxation.groups({name: conditions[name] for name in witness["proof"]["factors"]}):
         for rows in np.arange(group.entries.shape[0]).reshape(group.count, -1):
             block = cp.reshape(group.entries[rows] @ moments, (group.size, group.size), order="C")
             constraints.append(block >> margin * np.eye(group.size))

@@ -67,13 +67,14 @@ def check_claims(fields: dict[str, Any], basis: Any) -> tuple[Design, dict[str, 
     witness: Any = fields.get("lower_bound_witness")
     witnessed = witness is not None and _is_witness(witness, certificate)
     if witnessed:
-        bound = Bound(min(claimed, witness["radius"]), witness)
+        bound = Bound(witness["radius"], witness)
     else:
         bound = _without_witness(certificate, claimed) if witness is None else _without_search(certificate, claimed)
     weights = tuple((u, v, weight) for u, v, weight in fields.get("weights", ())) or None
     design = Design(
         certificate,
-        bound.rate,
+        # A file's bands may only cover its network's eigenvalues, so a bound above its own could be false for it.
+        min(bound.rate, claimed),
         str(fields.get("method", "auto")),
         bool(fields.get("finished", True)),
         weights,

@@ -39,6 +39,8 @@ def gain_locus(plant: Any, controller: Any = None, gain: float = 1.0, *, ax: Axe
 def polynomial_roots(found: Stability, *, ax: Axes = None) -> Axes:
     """A polynomial's roots; or with a free gain, its least stable root against K. They are computed in floats."""
     expect(found, Stability, "the result of stability")
+    if found.radius is not None and not 1e-100 < found.radius < 1e100:
+        raise MemconError("This radius is too far from 1 to be drawn. Leave out the plot.")
     radius = None if found.radius is None else float(found.radius)
     if found.gain_ranges is None:
         ax = axes(ax, "The roots", "real part", "imaginary part")

@@ -8,10 +8,10 @@ from memcon.design.protocols.search import Candidate
 from memcon.models.spectrum import Spectrum
 from memcon.models.support.progress import Deadline, Effort
 from memcon.robust.floors.theorems import theorem_bound
-from memcon.robust.floors.witness import Witness
+from memcon.robust.floors.witness import Witness, witness_holds
 
-USUAL_WORK, PROVING_WORK = 4.2e6, 3.6e8
-"""About five seconds, and six or seven minutes."""
+USUAL_WORK, PROVING_WORK = 3.5e6, 3e8
+"""About five seconds at most, and five or six minutes."""
 
 PROVING_SECONDS = 540
 """On a slow machine the clock ends a long proof before the count does, unless there is another time limit."""
@@ -54,7 +54,8 @@ def lower_bound(spectrum: Spectrum, design: Candidate, effort: Effort, *, improv
         climb.run(thorough=effort.left > USUAL_WORK)
     except KeyboardInterrupt:
         effort.deadline.interrupt()
-    witness = climb.witness or bound.witness
+    # The search had each leaf checked. What counts is that the whole passes, as it must when the file is opened.
+    witness = climb.witness if witness_holds(climb.witness, spectrum, memory) else bound.witness
     return Bound(
         witness["radius"] if witness else bound.rate, witness, climb.design if climb.design != design else None
     )
@@ -72,4 +73,4 @@ def prove_again(spectrum: Spectrum, memory: int, rate: float) -> Bound | None:
         usual = one_tap_protocol(spectrum.lo, spectrum.hi).padded(memory)
         refuter = Refuter(spectrum, usual, Effort(USUAL_WORK, Deadline(None)))
         witness = refuter.refute(rate, order=1) or refuter.refute(rate, order=2)
-    return Bound(rate, witness) if witness else None
+    return Bound(rate, witness) if witness_holds(witness, spectrum, memory) else None

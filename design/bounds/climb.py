@@ -16,10 +16,10 @@ _RUNGS_PER_DECADE = 8
 _TOP, _NEAR_ENOUGH = 40, 24
 """Rung k is 10^(−k/8) of the way down from the rate r, in units of r·min(1/2, 1 − r)."""
 
-_FIRST_TRY = {6: 12, 7: 5, 8: 3}
-"""At these depths the usual effort pays for few tries at order 2, so the first is a rung that is seldom too high."""
+_CUTS = {1: 16, 2: 6}
+"""How many times over the polytope may be cut, at each order."""
 
-_CUTS, _SEARCH_WORK = 6, 3e5
+_DEEPEST_UNCUT, _SEARCH_WORK = 5, 3e5
 
 
 class Climb:
@@ -36,29 +36,29 @@ class Climb:
         enough = _TOP if thorough or memory < 5 else _NEAR_ENOUGH
         while design is not self.design and self._rung() < enough:
             design = self.design  # a better one moves the rungs, and the climb starts again
-            if not self._attempt(_TOP, order=1) and memory > 5:
-                self._bisect(design, 1, failed=_TOP, first=_RUNGS_PER_DECADE)
-            first = _FIRST_TRY.get(memory, _TOP if memory < 6 else 0)
-            if thorough:
-                self._stride(design, first)
-            else:
-                self._bisect(design, 2, failed=_TOP + 1, first=first)
+            if memory <= _DEEPEST_UNCUT:
+                # Order 2 is quick here, and nearly always enough.
+                self._attempt(_TOP, order=1)
+                self._climb(design, 2, _TOP, cuts=thorough)
+                continue
+            # Many cuts at order 1 usually cost less than a few at order 2, which takes over if they do not get there.
+            kept = self._effort.left * 0.6 * thorough
+            self._effort.left -= kept
+            self._climb(design, 1, _RUNGS_PER_DECADE // 2 if memory < 9 else 0, cuts=True)
+            self._effort.left = max(self._effort.left, 0) + kept
+            self._climb(design, 2, self._rung() + 4, cuts=thorough)
 
-    def _bisect(self, design: Candidate, order: int, failed: int, first: int) -> None:
-        rung = first
-        while design is self.design and failed - self._rung() > 1 and self._effort.left > 0:
-            rung = min(max(rung, self._rung() + 1), failed - 1)
-            failed = failed if self._attempt(rung, order) else rung
-            rung = (self._rung() + failed + 1) // 2
+    def _climb(self, design: Candidate, order: int, first: int, cuts: bool) -> None:
+        """With cuts a rung seldom fails, but may cost any amount. So strides grow only while the proofs stay small.
 
-    def _stride(self, design: Candidate, first: int) -> None:
-        """With cuts, a rung seldom fails but may cost any amount. Strides grow while the proofs do not."""
+        Once one has failed, the rest is a bisection.
+        """
         rung, stride, leaves, failed = first, 2, 1, _TOP + 1
         while design is self.design and failed - self._rung() > 1 and self._effort.left > 0:
             rung = min(max(rung, self._rung() + 1), failed - 1)
-            if witness := self._attempt(rung, 2, _CUTS):
+            if witness := self._attempt(rung, order, _CUTS[order] * cuts):
                 before, leaves = leaves, _leaves(witness["proof"])
-                stride = 2 * stride if leaves <= before else max(2, stride // 2)
+                stride = 2 * stride if leaves <= 1.5 * before else max(3, stride // 2)
                 rung = rung + stride if failed > _TOP else (rung + failed + 1) // 2
             else:
                 rung, failed = (self._rung() + rung + 1) // 2, rung

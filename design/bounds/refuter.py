@@ -22,15 +22,14 @@ from memcon.robust.rates.floating import root_radii
 
 _CANDIDATES = 200
 _USUAL_STEPS = 16
-_CHECK_STEPS, _SETUP_WORK = 4, 25_000
-"""What an exact check costs, in steps of the solver, and what the coordinates and the box cost."""
+_SETUP_WORK = 20_000
 
 
 class Refuter:
     """Keeps, from one radius to the next, the eigenvalues that turned out to matter.
 
-    Where a relaxation of order 2 holds, there may be room for a better protocol. `follow` gets starts for a search
-    there, as the barrier method's parameters, and says whether it found one; the attempt then ends.
+    Where a relaxation holds at order 2, or after many cuts, there may be room for a better protocol. `follow` gets
+    starts for a search there, as the barrier method's parameters, and says whether it found one. The attempt then ends.
     """
 
     def __init__(
@@ -39,7 +38,7 @@ class Refuter:
         self._spectrum, self._memory, self._effort = spectrum, protocol.memory, effort
         self._candidates = _candidates(spectrum)
         self._chosen = _holding_back(self._candidates, protocol)
-        self._follow = follow
+        self._follow, self._parts = follow, list[str]()
         self.status = ""
 
     def refute(self, radius: float, order: int, cuts: int = 0) -> Witness | None:
@@ -48,7 +47,7 @@ class Refuter:
             return None
         with one_thread():
             proof = self._proof(
-                necessary_forms(self._candidates, self._memory, radius), radius, order, min(cuts, MOST_CUTS)
+                necessary_forms(self._eigenvalues(), self._memory, radius), radius, order, min(cuts, MOST_CUTS)
             )
         eigenvalues = [list(band) for band in self._eigenvalues()]
         return proof and {"radius": radius, "eigenvalues": eigenvalues, "proof": proof}
@@ -66,7 +65,8 @@ class Refuter:
         leaf, moments = self._leaf(relaxation, faces, radius)
         if leaf or moments is None:
             return leaf
-        if (order == 2 and self._follow and self._follow(self._starts(relaxation, moments, radius))) or not cuts:
+        worth_a_search = order == 2 or cuts == 1
+        if (worth_a_search and self._follow and self._follow(self._starts(relaxation, moments, radius))) or not cuts:
             return None
         proof: dict[str, Any] = {"cut": relaxation.cut(moments)}
         for side, sign in (("above", 1), ("below", -1)):
@@ -79,16 +79,18 @@ class Refuter:
     def _leaf(self, relaxation: Relaxation, faces: list[Form], radius: float) -> tuple[Any, np.ndarray | None]:
         """A sum of squares, or else moments that satisfy every candidate's conditions. Neither, if the search fails."""
         while True:
-            conditions = relaxation.conditions(self._eigenvalues())
+            parts = relaxation.parts(self._eigenvalues())
+            conditions = relaxation.conditions(self._eigenvalues()) | {name: parts[name] for name in self._parts}
             groups = relaxation.groups(conditions)
             work = step_work(groups)
-            if self._effort.left < _USUAL_STEPS * work:
+            check = 3 * work + _check_work(conditions, self._memory)
+            if self._effort.left < _USUAL_STEPS * work + check:
                 self._effort.left = 0
                 return None, None
             outcome = solve(groups, relaxation.prices, partial(self._step, radius, work))
             if outcome.duals:
                 for digits in (relaxation.digits(groups, outcome.duals), 17):
-                    self._effort.spend(_CHECK_STEPS * work)
+                    self._effort.spend(check)
                     factors = relaxation.factors(conditions, outcome.duals, digits)
                     leaf = {"frame": relaxation.frame[1:].tolist(), "box": relaxation.box, "factors": factors}
                     if is_refuted(leaf, self._eigenvalues(), radius, faces):
@@ -96,21 +98,24 @@ class Refuter:
                 return None, None
             if not self._effort.spend(work):
                 return None, None
-            if not self._add_eigenvalues(relaxation.violations(self._candidates, outcome.moments)):
+            if not self._add_broken(relaxation, parts, outcome.moments):
                 return None, outcome.moments
 
     def _step(self, radius: float, work: float) -> bool:
         progress(f"proving that no protocol of depth {self._memory} reaches {radius:.6f}{self.status}")
         return self._effort.spend(work)
 
-    def _add_eigenvalues(self, violations: np.ndarray) -> bool:
-        """The worst of each run of candidates whose conditions the moments break. Whether there was any."""
+    def _add_broken(self, relaxation: Relaxation, parts: dict[str, np.ndarray], moments: np.ndarray) -> bool:
+        """Take in the parts that the moments break, and the worst of each run of such eigenvalues. Whether any are."""
+        violations = relaxation.violations(self._candidates, moments)
         tolerated = 2 * max(0.0, violations[self._chosen].max())
+        unused = (name for name in parts if name not in self._parts)
+        broken = [name for name in unused if relaxation.shortfalls([parts[name]], moments)[0] > tolerated]
         new = [int(i) for i in _summits(violations) if violations[i] > tolerated]
         new = new[: MOST_EIGENVALUES - len(self._chosen)]
-        # The greatest stays last, and the others keep their places, which the leaves so far refer to.
-        self._chosen[-1:-1] = new
-        return bool(new)
+        self._parts += broken
+        self._chosen += new  # at the end, since the leaves so far know the others by their places
+        return bool(new or broken)
 
     def _starts(self, relaxation: Relaxation, moments: np.ndarray, radius: float) -> np.ndarray:
         mean, axes = relaxation.spread(moments)
@@ -118,6 +123,11 @@ class Refuter:
         points = relaxation.frame[1:, 0] + places @ relaxation.frame[1:, 1:].T
         points[:, 0] *= self._spectrum.hi / self._candidates[-1][1]
         return to_parameters(np.column_stack([points, np.full(len(points), np.log(radius))]))
+
+
+def _check_work(conditions: dict[str, np.ndarray], memory: int) -> float:
+    """Beyond the factors' own size, fitted to timings. It counts twice, since the last witness is checked again."""
+    return float(2 * sum(100 if name.startswith("faces") else 0.013 * (memory + 2) ** 5.5 for name in conditions))
 
 
 def _candidates(spectrum: Spectrum) -> list[Band]:
@@ -138,7 +148,7 @@ def _holding_back(candidates: list[Band], protocol: Protocol) -> list[int]:
     # Without gaps to exploit, every eigenvalue is as slow as any other, and the summits are only rounding.
     flat = np.ptp(radii) < 1e-6 * radii.max()
     slowest = _summits(radii)[: 0 if flat else protocol.memory + 1]
-    return sorted({*map(int, slowest), *map(int, spread_indices(points, 2 * protocol.memory))})
+    return list(dict.fromkeys(map(int, [0, len(points) - 1, *slowest, *spread_indices(points, 2 * protocol.memory)])))
 
 
 def _summits(values: np.ndarray) -> np.ndarray:

@@ -5,7 +5,7 @@ then gives the linear matrix inequality (1, u)(1, u)ᵀ ⊗ Q ⪰ 0. That is ord
 as it is. A quadratic is a row of coefficients, one for each pair of entries of (1, u).
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import combinations, combinations_with_replacement
 from typing import Any
@@ -18,7 +18,7 @@ from memcon.design.bounds.semidefinite import Blocks, Stacks
 from memcon.models.spectrum import Band
 from memcon.models.support.exact import nearest, rational
 from memcon.robust.floors.necessary import Form, memory_forms, mode_forms
-from memcon.robust.floors.squares import hermite_half
+from memcon.robust.floors.squares import hermite_half, part_half
 
 _MOMENTS = "one"
 
@@ -26,7 +26,7 @@ _MOMENTS = "one"
 class Relaxation:
     """For one radius and one polytope, in coordinates that make the polytope round.
 
-    `ends` are the first and the last eigenvalue. Raises `LinAlgError` if the polytope has no inside in floats.
+    `ends` are the least and the greatest eigenvalue. Raises `LinAlgError` if the polytope has no inside in floats.
     """
 
     def __init__(self, faces: list[Form], ends: tuple[Band, Band], radius: float, order: int) -> None:
@@ -52,9 +52,18 @@ class Relaxation:
         pairs = combinations(enumerate(self._faces), 2)
         return {
             _MOMENTS: np.empty(0),
-            **{f"hermite {i} {half}": _hermite(image, half) for i, image in enumerate(images) for half in (0, 1)},
+            **{
+                f"hermite {i} {half}": _half(hermite_half, image, half)
+                for i, image in enumerate(images)
+                for half in (0, 1)
+            },
             **{f"faces {i} {j}": _times(a, b)[None, None] for (i, a), (j, b) in pairs},
         }
+
+    def parts(self, eigenvalues: Sequence[Band]) -> dict[str, np.ndarray]:
+        """More conditions, which are seldom needed."""
+        images = enumerate([self._memory, *(self._image(lo) for lo, _ in eigenvalues)])
+        return {f"part {i} {half}": _half(part_half, b, half) for i, b in images for half in (0, 1)}
 
     def groups(self, conditions: dict[str, np.ndarray]) -> list[Blocks]:
         products = self._products
@@ -82,11 +91,13 @@ class Relaxation:
 
     def violations(self, eigenvalues: Sequence[Band], moments: np.ndarray) -> np.ndarray:
         """How far the moments are from satisfying each eigenvalue's conditions. Positive where they do not."""
-        least = []
-        for half in (0, 1):
-            stack = np.array([_balanced(_hermite(self._image(lo), half))[0] for lo, _ in eigenvalues])
-            least.append(np.linalg.eigvalsh(self._localised(stack).at(moments))[:, 0])
-        return np.asarray(-np.minimum(*least))
+        halves = ([_half(hermite_half, self._image(lo), half) for lo, _ in eigenvalues] for half in (0, 1))
+        return np.asarray(np.maximum(*(self.shortfalls(conditions, moments) for conditions in halves)))
+
+    def shortfalls(self, conditions: list[np.ndarray], moments: np.ndarray) -> np.ndarray:
+        """The same for any conditions of one size."""
+        stack = np.array([_balanced(condition)[0] for condition in conditions])
+        return np.asarray(-np.linalg.eigvalsh(self._localised(stack).at(moments))[:, 0])
 
     def spread(self, moments: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The mean of u that the moments describe, and its principal axes as rows, the longest first."""
@@ -150,14 +161,15 @@ def _box(faces: np.ndarray) -> tuple[list[list[float]], np.ndarray]:
     """For each ±ui, the multipliers of the faces that bound it best; and the bound on each |ui|."""
     from scipy.optimize import linprog
 
-    unit, rows, reach = faces / faces[:, :1], [], []
-    for direction in np.kron(np.eye(faces.shape[1] - 1), [[1], [-1]]):
-        result = linprog(np.ones(len(unit)), A_eq=unit[:, 1:].T, b_eq=-direction, method="highs-ds")
-        if result.status != 0:
-            raise np.linalg.LinAlgError("the polytope has no box")
-        rows.append([float(f"{y:.6g}") for y in result.x.clip(0) / faces[:, 0]])
-        reach.append(result.fun)
-    return rows, np.reshape(reach, (-1, 2)).max(axis=1)
+    directions = np.kron(np.eye(faces.shape[1] - 1), [[1], [-1]])
+    # One program of independent parts is far quicker than one call for each.
+    parts = sp.block_diag([(faces[:, 1:] / faces[:, :1]).T] * len(directions))
+    result = linprog(np.ones(parts.shape[1]), A_eq=parts, b_eq=-directions.ravel(), method="highs-ds")
+    if result.status != 0:
+        raise np.linalg.LinAlgError("the polytope has no box")
+    shares = result.x.clip(0).reshape(len(directions), -1)
+    rows = [[float(f"{y:.6g}") for y in row] for row in shares / faces[:, 0]]
+    return rows, shares.sum(axis=1).reshape(-1, 2).max(axis=1)
 
 
 @cache
@@ -180,8 +192,16 @@ def _times(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     return np.asarray(a[i] * b[j] + (i != j) * a[j] * b[i])
 
 
-def _hermite(image: np.ndarray, half: int) -> np.ndarray:
-    return np.array(hermite_half(list(image), half, _times))
+@cache
+def _signs(half_of: Callable[..., Any], length: int, half: int) -> np.ndarray:
+    """The multiple of each product b[k]·b[l] in each entry of the check's own matrix."""
+    return np.array(half_of(list(np.eye(length)), half, np.outer))
+
+
+def _half(half_of: Callable[..., Any], image: np.ndarray, half: int) -> np.ndarray:
+    i, j = _pairs(image.shape[1])
+    products = image.T @ _signs(half_of, len(image), half) @ image
+    return np.asarray(products[..., i, j] + (i != j) * products[..., j, i])
 
 
 def _balanced(condition: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

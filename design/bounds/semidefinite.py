@@ -7,6 +7,7 @@ are Mehrotra's, in the scaling of Nesterov and Todd.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,10 @@ class Blocks:
     @property
     def count(self) -> int:
         return int(self.entries.shape[0]) // self.size**2
+
+    @cached_property
+    def adjoint(self) -> Any:
+        return self.entries.T
 
     def at(self, y: np.ndarray) -> np.ndarray:
         return np.asarray(self.entries @ y).reshape(-1, self.size, self.size)
@@ -133,7 +138,7 @@ class _Newton:
         return [scale @ dual @ scale.mT for scale, dual in zip(self._scales, duals)]
 
     def _polynomial(self, duals: Stacks) -> Any:
-        return sum(dual.ravel() @ group.entries for group, dual in zip(self._groups, duals))
+        return sum(group.adjoint @ dual.ravel() for group, dual in zip(self._groups, duals))
 
     def _longest(self, changes: Stacks) -> float:
         """The longest step that keeps the point semidefinite."""

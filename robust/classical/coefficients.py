@@ -1,13 +1,12 @@
 """Reading a polynomial whose coefficients may hold a free gain K. The text is parsed, and never run as code."""
 
 import re
-from collections.abc import Iterable
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
-from memcon.models.support.errors import LimitError, MemconError, expect, quoted
-from memcon.robust.classical.stability import MAX_DEGREE, decimal_fraction
+from memcon.models.support.errors import LimitError, MemconError, quoted
+from memcon.robust.classical.stability import MAX_DEGREE, coefficient_list, decimal_fraction
 
 MAX_TEXT, MAX_DIGITS, MAX_NESTING = 5000, 400, 30
 
@@ -28,8 +27,7 @@ def read_polynomial(given: Any) -> tuple[list[fmpq_poly], str | None]:
             return without_leading_zeros(_by_power(_Parser(text, *variables).whole())), variables.pop()
         entries: list[Any] = _split(text)
     else:
-        expect(given, Iterable, "the coefficients as a list or as text, such as '1,3,3,1+K'")
-        entries = list(given)
+        entries = coefficient_list(given)
     if len(entries) > MAX_DEGREE + 1:
         raise LimitError(f"The degree is above the limit of {MAX_DEGREE}. Reduce the model's order.")
     parsed = (_Parser(_plain(each)).whole() if isinstance(each, str) else _number(each) for each in entries)

@@ -3,7 +3,9 @@
 import math
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import reduce
 from itertools import pairwise, zip_longest
+from operator import mul
 from typing import Any
 
 from flint import fmpq, fmpq_poly
@@ -29,11 +31,11 @@ from memcon.robust.classical.stability import (
 )
 from memcon.robust.rates.disc import separators
 
-MAX_DEGREE_WITH_GAIN = 30
+MAX_DEGREE_WITH_GAIN = 20
 """For the degree times the highest power of K."""
 
-MAX_TABLE_DIGITS = 4000
-"""For the degree times the digits of the coefficients, as whole numbers."""
+MAX_DIGITS, MAX_DIGITS_WITH_GAIN = 4000, 600
+"""For that product, or the degree alone, times the digits of the coefficients as whole numbers."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -136,9 +138,9 @@ def _closed_loop(numerator: Any, denominator: Any) -> tuple[list[fmpq_poly], str
 def _with_gain(row: list[fmpq_poly], text: str, circle: Fraction | None) -> Stability:
     """One exact test between each two gains at which the answer can change; a discrete polynomial is mapped to s first.
 
-    The count of unstable roots is that of the sign changes in the Routh table's first column, so it stays the same
-    between the real zeros of that column's numerators. Each of them is a factor of a Hurwitz determinant, so no such
-    zero is stable.
+    While no root is on the axis or at infinity, the counts stay the same. At infinity the leading coefficient vanishes,
+    and on the axis the last Hurwitz determinant, which is the product of the rest of the Routh table's first column. No
+    such gain is stable. If the table needed mending, no gain is stable at all, and every entry of that column counts.
     """
     degree, scaled = len(row) - 1, _scaled(row, circle)
     if circle is None:
@@ -150,16 +152,20 @@ def _with_gain(row: list[fmpq_poly], text: str, circle: Fraction | None) -> Stab
         image = [sum(c * each[n] for c, each in zip(scaled, basis)) for n in range(degree, -1, -1)]
         pivots = routh_rows(tuple(map(Formula, image[next(i for i, c in enumerate(image) if c) :])))
     table = replace(table, rows=tuple(tuple(map(str, entries)) for entries in table.rows))
-    ends = _real_zeros([row[0], *(entries[0].top for entries in pivots.rows)])
+    column = [entries[0] for entries in pivots.rows]
+    critical = column if any(pivots.remarks) else [column[0], reduce(mul, column[1:], Formula(fmpq_poly([1])))]
+    ends = _real_zeros([row[0], *(each.top for each in critical)])
     counts = [_root_counts([c(gain) for c in row], circle) for gain in separators([(end.lo, end.hi) for end in ends])]
-    pieces = _merged(list(zip(pairwise([None, *ends, None]), counts)))
+    pieces = list(zip(pairwise([None, *ends, None]), counts))
     stable = [span for span, count in pieces if count == (0, 0)]
     answer = f"Stable for {', and for '.join(_span(*span) for span in stable)}." if stable else "Not stable for any K."
     others = [f"For {_span(*span)}: {_count_text(*count)}." for span, count in pieces if count != (0, 0)]
     if drops := [end.text for end in _real_zeros(row[:1])]:
         others.append(f"At K = {' and '.join(drops)} the degree drops, and no answer is given for that.")
-    rounded = ((_inward(lo, -math.inf), _inward(hi, math.inf)) for lo, hi in stable)
-    ranges, sentences = tuple((lo, hi) for lo, hi in rounded if lo < hi), (answer, _rule(circle, "q"), *others)
+    ranges = tuple((_inward(lo, -math.inf), _inward(hi, math.inf)) for lo, hi in stable)
+    if any(lo >= hi for lo, hi in ranges) or any(abs(nearest(end.lo)) > 1e300 for end in ends):
+        raise LimitError("A range of K is too narrow, or too far out, for floats to hold. Rescale or shift K.")
+    sentences = (answer, _rule(circle, "q"), *others)
     return Stability(text, table, circle, gain_ranges=ranges, _sentences=sentences, _coefficients=tuple(row))
 
 
@@ -170,9 +176,6 @@ class _End:
     lo: fmpq
     hi: fmpq
     text: str
-
-
-_Piece = tuple[tuple[_End | None, _End | None], tuple[int, int]]
 
 
 def _real_zeros(polynomials: list[fmpq_poly]) -> list[_End]:
@@ -191,17 +194,6 @@ def _real_zeros(polynomials: list[fmpq_poly]) -> list[_End]:
         if all(left.hi < right.lo for left, right in pairwise(ends)):
             return ends
         bits *= 4
-
-
-def _merged(pieces: list[_Piece]) -> list[_Piece]:
-    """Join unstable neighbours with the same counts. Two stable ones have a gain between them that is not."""
-    merged = pieces[:1]
-    for (lo, hi), count in pieces[1:]:
-        if count == merged[-1][1] != (0, 0):
-            merged[-1] = ((merged[-1][0][0], hi), count)
-        else:
-            merged.append(((lo, hi), count))
-    return merged
 
 
 def _root_counts(numbers: list[fmpq], circle: Fraction | None) -> tuple[int, int]:
@@ -223,13 +215,14 @@ def _scaled(row: list[fmpq_poly], circle: Fraction | None) -> list[fmpq_poly]:
 
 
 def _check_size(row: list[fmpq_poly]) -> None:
-    degree = len(row) - 1
-    if degree * max(entry.degree() for entry in row) > MAX_DEGREE_WITH_GAIN:
+    power = max(entry.degree() for entry in row)
+    size = (len(row) - 1) * max(power, 1)
+    if power and size > MAX_DEGREE_WITH_GAIN:
         raise LimitError(
             f"The degree times the highest power of K may be {MAX_DEGREE_WITH_GAIN}. Reduce the order, or fix K."
         )
     whole = fmpq_poly([c for entry in row for c in entry.coeffs()]).numer()
-    if degree * whole.height_bits() > 3.33 * MAX_TABLE_DIGITS:
+    if size * whole.height_bits() > 3.33 * (MAX_DIGITS_WITH_GAIN if power else MAX_DIGITS):
         raise LimitError("The table would have too many digits. Rescale the variable, or round the numbers.")
 
 

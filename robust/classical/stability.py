@@ -5,17 +5,19 @@ the shortest decimal that identifies it, so 0.1 means 1/10.
 """
 
 import numbers
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import pairwise, product
 from typing import Any
 
+import numpy as np
 from flint import fmpq, fmpq_poly
 
 from memcon.models.support.display import html_table
 from memcon.models.support.errors import LimitError, MemconError, expect, quoted
 from memcon.models.support.exact import shortest_text
+from memcon.models.support.foreign import is_instance
 from memcon.robust.rates.disc import in_disc
 
 MAX_DEGREE = 60
@@ -202,9 +204,17 @@ def _family_table(letter: str, rows: list[Row], verdicts: list[bool]) -> Stabili
     )
 
 
+def coefficient_list(given: Any) -> list[Any]:
+    """Highest power first. numpy's polynomial classes list theirs the other way round."""
+    if is_instance(given, "numpy.polynomial._polybase", "ABCPolyBase"):
+        return list(given.convert(kind=np.polynomial.Polynomial).coef[::-1])
+    if isinstance(given, Mapping | Set | bytes) or not isinstance(given, Iterable):
+        raise MemconError(f"Expected a list of coefficients, such as system.den[0][0], not {type(given).__name__}.")
+    return list(given)
+
+
 def _coefficients(coefficients: Iterable[Any]) -> Row:
-    expect(coefficients, Iterable, "a list of coefficients, such as system.den[0][0]")
-    row = tuple(map(decimal_fraction, coefficients))
+    row = tuple(map(decimal_fraction, coefficient_list(coefficients)))
     if not any(row):
         raise MemconError("The polynomial is zero. Give its coefficients, highest power first.")
     row = row[next(i for i, entry in enumerate(row) if entry) :]

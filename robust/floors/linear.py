@@ -12,9 +12,9 @@ from memcon.robust.floors.necessary import Form, memory_forms, mode_forms
 def necessary_forms(eigenvalues: Sequence[Band], memory: int, radius: float) -> list[Form]:
     """Forms that are all ≥ 0 for any protocol with rate ≤ radius < 1 at an eigenvalue in each of the intervals.
 
-    They are linear in λ, so those of the first and the last interval imply the rest.
+    They are linear in λ, so two intervals are enough, and the first two are used: best the least and the greatest.
     """
-    r, ends = rational(radius), (eigenvalues[0], eigenvalues[-1])
+    r, ends = rational(radius), eigenvalues[:2]
     return memory_forms(memory, r) + [form for end in ends for form in mode_forms(memory, r, end, ends[1][1])[1]]
 
 

@@ -36,6 +36,15 @@ def hermite_half(b: Sequence[Any], parity: int, times: Callable[[Any, Any], Any]
     return [[entry(i, j) for j in indices] for i in indices]
 
 
+def part_half(b: Sequence[Any], parity: int, times: Callable[[Any, Any], Any] = mul) -> list[list[Any]]:
+    """The same for E + E′, where E is that polynomial's even or odd part. It says that E's roots are imaginary.
+
+    If the other part is 0, so is Hermite's matrix of b, which then rules out nothing.
+    """
+    degree = len(b) - 1 - (len(b) - 1 - parity) % 2
+    return hermite_half([b[k] if k % 2 == parity else (k + 1) * b[k + 1] for k in range(degree + 1)], 1, times)
+
+
 def squares_refute(
     eigenvalues: Sequence[Band],
     radius: float,
@@ -47,7 +56,8 @@ def squares_refute(
     """True proves that no protocol with every face ≥ 0 has rate ≤ radius at an eigenvalue in each interval.
 
     The frame's rows give the unknowns v1, v2, … as forms in (1, u1, u2, …). A factor is named for its condition:
-    `one`; `faces I J`, the product of two; or `hermite I PARITY`, of h1 for I = 0 and else of the I-th eigenvalue.
+    `one`; `faces I J`, the product of two; or `hermite I PARITY` and `part I PARITY`, of h1 for I = 0 and else of
+    the I-th eigenvalue.
     """
     size = len(faces[0])
     change = fmpq_mat([[1] + [0] * (size - 1), *([rational(entry) for entry in row] for row in frame)])
@@ -63,7 +73,7 @@ def squares_refute(
     def linear(forms: list[Form]) -> list[fmpq_mpoly]:
         return [sum(c * x for c, x in zip(row, u)) for row in (fmpq_mat(forms) * change).tolist()]
 
-    memory, r, scale = size - 2, rational(radius), eigenvalues[-1][1]
+    memory, r, scale = size - 2, rational(radius), eigenvalues[1][1]
     images = [linear(memory_forms(memory, r))]
     for band, share in zip(eigenvalues, shares):
         low, high = (linear(mode_forms(memory, r, (end, end), scale)[0]) for end in band)
@@ -77,6 +87,8 @@ def squares_refute(
                 total += _squares([[positive[int(i)] * positive[int(j)]]], u, rows)
             case ["hermite", i, "0" | "1" as parity]:
                 total += _squares(hermite_half(images[int(i)], int(parity)), u, rows)
+            case ["part", i, "0" | "1" as parity]:
+                total += _squares(part_half(images[int(i)], int(parity)), u, rows)
             case _:
                 return False
     return bool(greatest_on_box(total, sides + [fmpq(1)] * len(shares)) < 0)

@@ -21,11 +21,11 @@ def witness_holds(witness: Any, spectrum: Spectrum, memory: int) -> bool:
     try:
         [[radius]] = _table([[witness["radius"]]])
         eigenvalues: list[Band] = [(lo, hi) for lo, hi in _table(witness["eigenvalues"])]
-        sound = 0 < radius < 1 and 0 < len(eigenvalues) <= MOST_EIGENVALUES and all(lo > 0 for lo, _ in eigenvalues)
+        sound = 0 < radius < 1 and 2 <= len(eigenvalues) <= MOST_EIGENVALUES and all(lo > 0 for lo, _ in eigenvalues)
         if not (sound and are_known(eigenvalues, spectrum)):
             return False
         return is_refuted(witness["proof"], eigenvalues, radius, necessary_forms(eigenvalues, memory, radius))
-    except (ValueError, LookupError, TypeError, AttributeError, OverflowError):
+    except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError):
         return False
 
 

@@ -8,12 +8,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from memcon import Design, Designer, MemconError, MemconWarning, Protocol, Spectrum, certify, spectrum_of
+from memcon import Design, Designer, GraphFamily, MemconError, MemconWarning, Protocol, Spectrum, certify, spectrum_of
 from memcon.design import designer
 from memcon.design.bounds import best, linear, refuter
 from memcon.design.bounds.refuter import Refuter
+from memcon.design.bounds.relaxation import Relaxation
 from memcon.design.protocols.search import Candidate
 from memcon.models.support.progress import Deadline, Effort
+from memcon.robust.floors.linear import necessary_forms
 from memcon.robust.floors.witness import witness_holds
 
 from oracles import ROOT, precise_radius, said
@@ -220,3 +222,35 @@ def test_what_prove_cannot_do_is_refused_by_name(command, flags, named):
 def test_a_schedule_refuses_prove():
     with pytest.raises(MemconError, match="prove"):
         Designer("star:9", prove=True).schedule(3)
+
+
+def test_a_failed_witness_never_raises_the_bound(tmp_path):
+    # The file's band only covers the family's eigenvalues. On the whole band, one tap would be optimal.
+    saved = Designer(GraphFamily(4, 3), 4).rootopt().to_dict()
+    (tmp_path / "d.json").write_text(json.dumps(saved | {KEY: {}}))
+    with pytest.warns(MemconWarning):
+        assert Design.load(tmp_path / "d.json").lower_bound <= saved["lower_bound"] < 0.9 * saved["rate"]
+
+
+def test_a_condition_of_no_size_is_rejected():
+    band = Spectrum.interval(1, 9)
+    ends = [(1.0, 1.0), (9.0, 9.0)]
+    relaxation = Relaxation(necessary_forms(ends, 1, 0.9), ends, 0.9, 1)
+    proof = {"frame": relaxation.frame[1:].tolist(), "box": relaxation.box, "factors": {"hermite 0 1": [[1]]}}
+    assert not witness_holds({"radius": 0.9, "eigenvalues": ends, "proof": proof}, band, 1)
+
+
+def test_leaves_stay_valid_when_a_later_one_takes_in_more_eigenvalues(monkeypatch):
+    spectrum = spectrum_of("wheel:20")
+    found = designer.search_only(Designer(spectrum, 5)).rootopt()
+    search, honest, leaves = Refuter(spectrum, found.protocol, Effort(2e7, Deadline(None))), Refuter._leaf, []
+    del search._chosen[5:]
+
+    def one_more(self, *arguments):
+        leaves.append(honest(self, *arguments))
+        self._chosen += sorted(set(range(len(self._candidates))) - set(self._chosen))[:1] * bool(leaves[-1][0])
+        return leaves[-1]
+
+    monkeypatch.setattr(Refuter, "_leaf", one_more)
+    witness = search.refute(0.9999 * found.rate, 1, cuts=20)
+    assert "cut" in witness["proof"] and witness_holds(witness, spectrum, 5)

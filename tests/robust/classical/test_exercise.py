@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from memcon import MemconError, stability
+from memcon.robust import jury_table
 
 from oracles import said
 
@@ -108,11 +109,23 @@ def test_ranges_and_counts_agree_with_mpmath(seed):
         "s³+3s²+3s+1+K",
         "s(s(s+3)+3) + 2(K+1)/2",
         [1, "3", Fraction(3), "1+K"],
+        "(S+1)^3 + 1E0k",
     ],
     ids=str,
 )
 def test_ways_of_writing_the_same(text):
     assert stability(text) == stability("1,3,3,1+K")
+
+
+def test_numpys_polynomials_keep_their_own_order():
+    for given in (np.polynomial.Polynomial([0.5, 1]), np.polynomial.Chebyshev([0.5, 1]), np.poly1d([1, 0.5])):
+        assert stability(given, discrete=True).polynomial == "z + 0.5" and jury_table(given).stable
+
+
+@pytest.mark.parametrize(("text", "gain"), [("s^2-K^2 s+1", "0"), ("s-K^2", "0"), ("z^4+(0.5K+1)z^3+0.5z^2-z+1", "-4")])
+def test_no_count_is_claimed_at_a_gain_where_roots_touch_the_boundary(text, gain):
+    assert stability(text.replace("K", f"({gain})")).unstable_roots == 0
+    assert f"K < {gain}:" in str(stability(text))
 
 
 def test_words_that_the_shell_has_split(command):
@@ -144,6 +157,12 @@ def test_words_that_the_shell_has_split(command):
         ("0,0", "zero"),
         ("K", "no roots"),
         (5, "list"),
+        ({2: 1, 0: 5}, "list"),
+        ({1, 2}, "list"),
+        (b"1,2", "list"),
+        ("1,(K-1)(1+1e-20-K)", "too narrow"),
+        ("1,1e-200K-1e200", "too far out"),
+        ("(z-0.1234)^20+K", "digits"),
     ],
     ids=lambda value: str(value)[:20],
 )

@@ -3,6 +3,7 @@
 import math
 from copy import deepcopy
 from fractions import Fraction
+from functools import reduce
 
 import mpmath
 import networkx as nx
@@ -20,7 +21,7 @@ from memcon.robust.floors import kappa, squares
 from memcon.robust.floors.kappa import DualPoint, kappa_lower_bound
 from memcon.robust.floors.linear import necessary_forms
 from memcon.robust.floors.necessary import mode_forms, witnesses
-from memcon.robust.floors.squares import box_sides, greatest_on_box, hermite_half
+from memcon.robust.floors.squares import box_sides, greatest_on_box, hermite_half, part_half
 from memcon.robust.floors.theorems import closed_form_bound, theorem_bound
 from memcon.robust.floors.witness import is_refuted, witness_holds
 
@@ -197,6 +198,23 @@ def test_hermites_halves_count_the_roots_on_the_right(degree):
         assert sum((np.linalg.eigvalsh(half) < 0).sum() for half in hermite_halves(roots)) == (roots.real > 0).sum()
 
 
+@pytest.mark.parametrize("degree", range(3, 11))
+def test_the_parts_of_a_stable_polynomial_pass_even_on_the_boundary(degree):
+    rng = np.random.default_rng(degree)
+    for _ in range(20):
+        factors = [[rng.integers(9), rng.choice([0, 1, 5]), rng.choice([0, 1, 1, 1])] for _ in range(degree // 2)]
+        b = reduce(np.convolve, factors, rng.integers(1, 4, 1 + degree % 2)).tolist()
+        for parity in (0, 1):
+            half = np.array(part_half(b, parity), dtype=float)
+            assert np.linalg.eigvalsh(half).min() >= -1e-13 * np.abs(half).max()
+
+
+def test_a_part_rules_out_what_hermites_matrix_misses():
+    b = [1, 0, 1, 0, 1]  # two roots are on the right, and two mirror them
+    assert not any(np.any(hermite_half(b, parity)) for parity in (0, 1))
+    assert np.linalg.eigvalsh(np.array(part_half(b, 0), dtype=float)).min() < -0.1
+
+
 def leaf_of(eigenvalues, radius, order):
     """A true proof, from the product's search."""
     effort = Effort(1e8, Deadline(None))
@@ -215,9 +233,9 @@ def close_call(request):
 @pytest.mark.parametrize("place", [0, 1, 2])
 def test_the_width_of_an_eigenvalues_interval_is_paid_for(close_call, place, side):
     # The interval still holds the proof's eigenvalue, at one end. At its other end the radius is reached.
-    points, wide = [1, 5, 9], deepcopy(close_call)
+    points, wide = [1, 9, 5], deepcopy(close_call)
     for step, holds in ((1e-13, True), (0.05, False)):
-        points[place] = wide["eigenvalues"][place][side] = [1, 5, 9][place] * (1 + step * (2 * side - 1))
+        points[place] = wide["eigenvalues"][place][side] = [1, 9, 5][place] * (1 + step * (2 * side - 1))
         assert witness_holds(wide, Spectrum.points(points), 3) is holds
 
 
