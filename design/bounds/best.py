@@ -10,7 +10,7 @@ from memcon.models.support.progress import Deadline, Effort
 from memcon.robust.floors.theorems import theorem_bound
 from memcon.robust.floors.witness import Witness, witness_holds
 
-USUAL_WORK, PROVING_WORK = 3.5e6, 3e8
+USUAL_WORK, PROVING_WORK = 3.8e6, 3e8
 """About five seconds at most, and five or six minutes."""
 
 PROVING_SECONDS = 540

@@ -33,7 +33,8 @@ class Climb:
 
     def run(self, thorough: bool) -> None:
         memory, design = self.design.protocol.memory, None
-        enough = _TOP if thorough or memory < 5 else _NEAR_ENOUGH
+        # On two eigenvalues the linear program comes this near, and no relaxation has been seen to add to it.
+        enough = _TOP if memory < 5 else _NEAR_ENOUGH
         while design is not self.design and self._rung() < enough:
             design = self.design  # a better one moves the rungs, and the climb starts again
             if memory <= _DEEPEST_UNCUT:

@@ -140,7 +140,7 @@ def _round_frame(faces: np.ndarray) -> np.ndarray:
     slopes = faces[:, 1:]
     centre = np.linalg.lstsq(slopes, -faces[:, 0])[0]
     give = 1 + np.abs(faces[:, 0] + slopes @ centre).max()
-    for _ in range(2000):
+    for _ in range(500):
         slacks = faces[:, 0] + slopes @ centre + give
         if slacks.min() <= 0:
             break
@@ -151,9 +151,14 @@ def _round_frame(faces: np.ndarray) -> np.ndarray:
             inverse = np.linalg.inv(triangle)
             return np.block([[np.eye(1, len(centre) + 1)], [centre[:, None], inverse]])
         if decrement < 0.5 and give:
-            give = max(0, give - 0.9 * slacks.min())
+            # The centre moves too, along the tangent of its path, which allows a far longer stride.
+            along = turn.T @ (1 / slacks)
+            stride = min(give, 0.8 / max((1 / slacks - turn @ along).max(), 1e-300))
+            centre, give = centre + stride * np.linalg.solve(triangle, along), give - stride
         else:
-            centre = centre + np.linalg.solve(triangle, pull) / (1 + decrement)
+            lengths = np.array([1, 0.5, 1 / (1 + decrement)])
+            gains = np.log((1 + lengths[:, None] * (turn @ pull)).clip(1e-300)).sum(axis=1)
+            centre = centre + lengths[gains.argmax()] * np.linalg.solve(triangle, pull)
     raise np.linalg.LinAlgError("the polytope has no inside")
 
 

@@ -193,7 +193,7 @@ def test_ctrl_c_keeps_the_best_bound_so_far(monkeypatch, caplog):
     honest, proven = Refuter.refute, []
 
     def interrupted(self, radius, order, cuts=0):
-        if order == 2:
+        if len(proven) == 2:
             raise KeyboardInterrupt
         proven.append(honest(self, radius, order, cuts))
         return proven[-1]
