@@ -11,7 +11,7 @@ from memcon.robust.floors.theorems import theorem_bound
 from memcon.robust.floors.witness import Witness, witness_holds
 
 USUAL_WORK, PROVING_WORK = 3.8e6, 3e8
-"""About five seconds at most, and five or six minutes."""
+"""About five seconds at most, and about six minutes."""
 
 PROVING_SECONDS = 540
 """On a slow machine the clock ends a long proof before the count does, unless there is another time limit."""

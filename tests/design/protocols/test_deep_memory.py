@@ -27,7 +27,7 @@ BEST_KNOWN = {
 }
 TARGETS = {"star:9, 2%": spectrum_of("star:9", weight_error=0.02), "two bands": Spectrum([(1, 2), (18, 20)])}
 _ROWS = re.findall(r"^\| `.*?` \| (0\..*) \|$", (ROOT / "docs" / "deep-memory.md").read_text(encoding="utf-8"), re.M)
-DOCUMENTED = {name: row.split(" | ") for name, row in zip(BEST_KNOWN, _ROWS)}
+DOCUMENTED = {name: row.split(" | ") for name, row in zip(BEST_KNOWN, _ROWS[:10], strict=True)}
 
 
 @pytest.mark.parametrize("name", BEST_KNOWN)
@@ -40,7 +40,7 @@ def test_best_known_rates_and_their_bounds(name):
     assert all(design.lower_bound <= design.rate for design in designs)
     for proven in Designer(TARGETS.get(name, name), 5).sweep()[3:]:
         assert proven.protocol == designs[proven.protocol.memory].protocol
-        assert 0.9999 * proven.rate <= proven.lower_bound <= proven.rate
+        assert (0.99999 if proven.protocol.memory < 5 else 0.99994) * proven.rate <= proven.lower_bound <= proven.rate
     deepest = designs[-1]
     assert precise_radius(deepest.protocol, deepest.certificate.worst_eigenvalue) == pytest.approx(
         deepest.rate, abs=1e-12
