@@ -19,7 +19,7 @@ SCREEN = 24
     [
         ("design --interval 1 9", "factor of 0.5 or better"),
         ("design path:50", "factor of 0.939"),
-        ("design star:9 --memory 7", "factor of 0.289"),
+        ("design star:9 --memory 6", "factor of 0.327"),
         ("design star:9 --memory 3 --sweep", "factor of 0.388"),
         ("design cycle:5 --loss 0.1", "root-mean-square error shrinks"),
         ("design cycle:5 --loss 0.1 --loss-model catch-up --delay 1", "root-mean-square"),

@@ -32,7 +32,7 @@ def test_a_fragile_schedule_says_so_first(command):
         assert "useless" not in text
         for words in (
             "peak error",
-            "1% weight error",
+            "weight error of 2% in all" if "karate" in target else "1% weight error",
             "float64",
             "float32",
             "repeat",

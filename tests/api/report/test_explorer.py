@@ -5,6 +5,7 @@ import pytest
 
 import memcon
 from memcon import Protocol, Spectrum
+from memcon.design.designer import search_only
 from memcon.report import page as report_page
 
 TARGETS = {
@@ -41,7 +42,7 @@ def charts(page):
 def test_the_rate_shown_is_that_of_certify_wherever_the_sliders_are(explore, name):
     make, memory, options = TARGETS[name]
     target, rng = make(), np.random.default_rng(0)
-    design = memcon.Designer(target, memory, **options).rootopt(time_limit=5)
+    design = search_only(memcon.Designer(target, memory, **options)).rootopt()
     page = explore(design, target)
     assert shown(page)[1] == pytest.approx(design.rate, abs=1e-3)
     for slider in page.locator("input[type=range]").all()[:4]:

@@ -7,7 +7,10 @@ from flint import fmpq
 
 from memcon import Designer, GraphFamily, Protocol, Spectrum, certify, spectrum_of
 from memcon.design import designer
+from memcon.design.bounds.best import USUAL_WORK, lower_bound
 from memcon.design.protocols import barrier
+from memcon.design.protocols.search import Candidate
+from memcon.models.support.progress import Deadline, Effort
 from memcon.robust.floors.linear import is_contradiction
 
 from oracles import ROOT, precise_radius
@@ -38,9 +41,12 @@ def test_best_known_rates_and_their_bounds(name):
     assert rates == sorted(rates, reverse=True)
     assert all(0 <= float(cell) - rate <= 1e-4 for cell, rate in zip(DOCUMENTED[name], rates[2:], strict=True))
     assert all(design.lower_bound <= design.rate for design in designs)
-    for proven in Designer(TARGETS.get(name, name), 5).sweep()[3:]:
-        assert proven.protocol == designs[proven.protocol.memory].protocol
-        assert (0.99999 if proven.protocol.memory < 5 else 0.99994) * proven.rate <= proven.lower_bound <= proven.rate
+    # benchmarks/long_proofs.py has every target at five taps and beyond.
+    quick = name in ("star:9", "star:100", "petersen", "bipartite:3,5", "cycle:8", "wheel:20")
+    for found in designs[3 : 6 if quick else 5]:
+        effort = Effort(USUAL_WORK, Deadline(None))
+        bound = lower_bound(found.spectrum, Candidate(found.protocol, found.rate), effort).rate
+        assert (0.99999 if found.protocol.memory < 5 else 0.99994) * found.rate <= bound <= found.rate
     deepest = designs[-1]
     assert precise_radius(deepest.protocol, deepest.certificate.worst_eigenvalue) == pytest.approx(
         deepest.rate, abs=1e-12
@@ -104,7 +110,7 @@ def test_the_search_repeats_itself_at_every_depth():
 
 
 def test_depth_12():
-    design = Designer("star:9", 12).rootopt()
+    design = designer.search_only(Designer("star:9", 12)).rootopt()
     assert design.lower_bound <= design.rate < 0.27 and design.protocol.memory == 12
 
 
