@@ -20,7 +20,7 @@ def browser(chromium):
     page, requests, logged = chromium.new_page(viewport={"width": 400, "height": 800}), [], []
     page.on("request", lambda request: requests.append(request.url))
     page.on("console", lambda message: logged.append(message.text))
-    page.on("pageerror", logged.append)
+    page.on("pageerror", lambda error: logged.append(error.message))
 
     def opened(path):
         page.goto(address := Path(path).absolute().as_uri())

@@ -15,7 +15,7 @@ from memcon import Protocol, Spectrum, optimal_weights
 from memcon.design.bounds.refuter import Refuter
 from memcon.design.weights import first_order
 from memcon.models.networks.sources import as_network
-from memcon.models.support.exact import rational
+from memcon.models.support.exact import nearest, rational
 from memcon.models.support.progress import Deadline, Effort
 from memcon.robust.floors import kappa, squares
 from memcon.robust.floors.kappa import DualPoint, kappa_lower_bound
@@ -270,7 +270,7 @@ def test_both_sides_of_a_cut_need_a_proof():
     # The polytope has no point where its own first face is below −1, so that side is refuted at any radius.
     eigenvalues, radius = [(1.0, 1.0), (9.0, 9.0)], 0.5
     faces = necessary_forms(eigenvalues, 3, radius)
-    cut, empty = [float(faces[0][0]) + 1, *map(float, faces[0][1:])], {"conflict": [0, len(faces)]}
+    cut, empty = [nearest(faces[0][0]) + 1, *map(nearest, faces[0][1:])], {"conflict": [0, len(faces)]}
     assert is_refuted(empty, eigenvalues, radius, [*faces, [-rational(entry) for entry in cut]])
     for form in (cut, [-entry for entry in cut]):
         assert not is_refuted({"cut": form, "above": empty, "below": empty}, eigenvalues, radius, faces)
