@@ -24,7 +24,7 @@ def update_rule(protocol: Protocol, *, brief: bool = False) -> list[str]:
     terms += [term(-tap, f"(x(k) − x(k−{m}))") for m, tap in enumerate(protocol.theta) if m and tap]
     one_line = "x(k+1) = x(k) " + " ".join(terms)
     lines = [one_line] if len(one_line) <= 92 else [f"x(k+1) = x(k) {terms[0]}", *(" " * 14 + t for t in terms[1:])]
-    if brief and len(lines) > 1 and len(terms) > 1:
+    if brief and len(lines) > 1:
         lines = [
             f"x(k+1) = x(k) − α·L·x(k) + Σ θm·(x(k−m) − x(k)) over m = 1…{protocol.memory}, where --theta starts at θ0"
         ]

@@ -47,7 +47,7 @@ class Relaxation:
 
     def conditions(self, eigenvalues: Sequence[Band]) -> dict[str, np.ndarray]:
         """Each as (row, column, coefficient), under the name by which the check knows it."""
-        images = [self._memory, *(self._image(lo) for lo, _ in eigenvalues)]
+        images = self._images(eigenvalues)
         # The products of two faces imply each face alone, since some of the faces add up to 1.
         pairs = combinations(enumerate(self._faces), 2)
         return {
@@ -61,8 +61,8 @@ class Relaxation:
         }
 
     def parts(self, eigenvalues: Sequence[Band]) -> dict[str, np.ndarray]:
-        """More conditions, which are seldom needed."""
-        images = enumerate([self._memory, *(self._image(lo) for lo, _ in eigenvalues)])
+        """The conditions on the even and odd parts, of which the search takes in those that it needs."""
+        images = enumerate(self._images(eigenvalues))
         return {f"part {i} {half}": _half(part_half, b, half) for i, b in images for half in (0, 1)}
 
     def groups(self, conditions: dict[str, np.ndarray]) -> list[Blocks]:
@@ -121,6 +121,10 @@ class Relaxation:
         starts = np.arange(0, values.size + 1, len(products))
         entries = sp.csr_array((values.ravel(), columns.ravel(), starts), shape=(len(starts) - 1, len(self.prices)))
         return Blocks(stack.shape[1] * self._width, entries)
+
+    def _images(self, eigenvalues: Sequence[Band]) -> list[np.ndarray]:
+        """In the order by which the check numbers them: h1, and then each eigenvalue."""
+        return [self._memory, *(self._image(lo) for lo, _ in eigenvalues)]
 
     def _image(self, eigenvalue: float) -> np.ndarray:
         lo, hi = self._ends

@@ -29,7 +29,7 @@ from memcon.robust.classical.stability import (
     table_cells,
     table_lines,
 )
-from memcon.robust.rates.disc import separators
+from memcon.robust.rates.disc import scaled, separators
 
 MAX_DEGREE_WITH_GAIN = 20
 """For the degree times the highest power of K."""
@@ -116,7 +116,7 @@ def stability(polynomial: Any, *, numerator: Any = None, discrete: bool = False,
     if any(entry.degree() > 0 for entry in row):
         return _with_gain(row, text, circle)
     numbers = [entry[0] for entry in row]
-    table = routh_table(_fractions(numbers)) if circle is None else jury_table(_fractions(numbers), circle)
+    table = routh_table(numbers) if circle is None else jury_table(numbers, circle)
     outside, on = _root_counts(numbers, circle)
     region, edge = _places(circle)
     counts = [f"{counted(outside, 'unstable root')} {region}"] * bool(outside) + [
@@ -142,14 +142,14 @@ def _with_gain(row: list[fmpq_poly], text: str, circle: Fraction | None) -> Stab
     and on the axis the last Hurwitz determinant, which is the product of the rest of the Routh table's first column. No
     such gain is stable. If the table needed mending, no gain is stable at all, and every entry of that column counts.
     """
-    degree, scaled = len(row) - 1, _scaled(row, circle)
+    degree, within = len(row) - 1, _scaled(row, circle)
     if circle is None:
         table = routh_rows(tuple(map(Formula, row)))
         pivots = table
     else:
-        table = jury_rows(tuple(map(Formula, scaled)), lambda q: bool(q * q + -1), "q")
+        table = jury_rows(tuple(map(Formula, within)), lambda q: bool(q * q + -1), "q")
         basis = [hurwitz_image(fmpq_poly([0] * (degree - i) + [1]), degree) for i in range(degree + 1)]
-        image = [sum(c * each[n] for c, each in zip(scaled, basis)) for n in range(degree, -1, -1)]
+        image = [sum(c * each[n] for c, each in zip(within, basis)) for n in range(degree, -1, -1)]
         pivots = routh_rows(tuple(map(Formula, image[next(i for i, c in enumerate(image) if c) :])))
     table = replace(table, rows=tuple(tuple(map(str, entries)) for entries in table.rows))
     column = [entries[0] for entries in pivots.rows]
@@ -200,13 +200,13 @@ def _root_counts(numbers: list[fmpq], circle: Fraction | None) -> tuple[int, int
     """The roots strictly outside the stable region, and those on its edge."""
     polynomial, degree = fmpq_poly(numbers[::-1]), len(numbers) - 1
     if circle is not None:
-        polynomial = hurwitz_image(polynomial(fmpq_poly([0, fmpq(*circle.as_integer_ratio())])), degree)
+        polynomial = hurwitz_image(scaled(polynomial, fmpq(*circle.as_integer_ratio())), degree)
 
     def on_the_right(each: fmpq_poly) -> int:
         return sign_changes(routh_rows(tuple(each.coeffs()[::-1])))
 
     # Roots on the axis are among those whose negatives are roots too. The others of these are half on the right.
-    paired = polynomial.gcd(polynomial(fmpq_poly([0, -1])))
+    paired = polynomial.gcd(scaled(polynomial, fmpq(-1)))
     return on_the_right(polynomial), paired.degree() - 2 * on_the_right(paired) + degree - polynomial.degree()
 
 
@@ -224,10 +224,6 @@ def _check_size(row: list[fmpq_poly]) -> None:
     whole = fmpq_poly([c for entry in row for c in entry.coeffs()]).numer()
     if size * whole.height_bits() > 3.33 * (MAX_DIGITS_WITH_GAIN if power else MAX_DIGITS):
         raise LimitError("The table would have too many digits. Rescale the variable, or round the numbers.")
-
-
-def _fractions(numbers: list[fmpq]) -> list[Fraction]:
-    return [Fraction(int(each.p), int(each.q)) for each in numbers]
 
 
 def _inward(end: _End | None, endless: float) -> float:
