@@ -3,6 +3,7 @@
 from importlib.resources import files
 from typing import Any
 
+from memcon.handover.check import MOST_NODES, affordable_failures
 from memcon.models.support.display import Remark
 from memcon.models.support.storage import FilePath, write_atomically
 
@@ -12,12 +13,17 @@ def checker_source() -> bytes:
 
 
 def checker_limits(fields: dict[str, Any]) -> list[str]:
-    """What to tell whoever saves a certificate whose rate is beyond the checker."""
-    if "channels" not in fields:
-        return []
-    tip = "For an undirected network with one --loss for all links, --worst-case gives a more "
-    tip += "cautious rate that it can check."
-    return [Remark("The standalone checker cannot check this proof under loss, and will exit with 3.", tip)]
+    """What to tell whoever saves a certificate whose rate or networks are beyond the checker."""
+    if "channels" in fields:
+        tip = "For an undirected network with one --loss for all links, --worst-case gives a more "
+        tip += "cautious rate that it can check."
+        return [Remark("The standalone checker cannot check this proof under loss, and will exit with 3.", tip)]
+    for network in fields.get("networks", ()):
+        nodes, links, failures = len(network["nodes"]), len(network["links"]), fields.get("link_failures", 0)
+        if network["directed"] or affordable_failures(nodes, links, len(fields["spectrum"]), failures) < failures:
+            reach = f"undirected networks of up to {MOST_NODES} nodes and few link failures"
+            return [f"The standalone checker checks the links only of {reach}, and will exit with 3."]
+    return []
 
 
 def write_checker(path: FilePath) -> None:
