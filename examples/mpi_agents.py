@@ -20,7 +20,7 @@ world = MPI.COMM_WORLD
 if len(sys.argv) != 3:
     sys.exit(__doc__ if world.rank == 0 else 2)
 network, design = memcon.read_network(sys.argv[1]), memcon.Design.load(sys.argv[2])
-if world.size != network.node_count or design.steps is None:
+if world.size != network.node_count or network.directed:
     sys.exit(
         f"Give an undirected network, and one rank for each node: -n {network.node_count}." if world.rank == 0 else 2
     )

@@ -19,9 +19,9 @@ import memcon
 LOSS = 0.1
 
 network = memcon.read_network(sys.argv[1] if len(sys.argv) > 1 else "cycle:8")
-design = memcon.Designer(network, loss=LOSS, loss_model="catch-up", tol=1e-14).rootopt()
-if design.steps is None:
+if network.directed:
     sys.exit("Give an undirected network.")
+design = memcon.Designer(network, loss=LOSS, loss_model="catch-up", tol=1e-14).rootopt()
 readings = np.linspace(15, 25, network.node_count) ** 2 / 20
 
 with ExitStack() as stack:

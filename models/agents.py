@@ -11,7 +11,10 @@ from memcon.models.uncertainty import BOTH_WAYS, CATCH_UP
 
 
 class Agents:
-    """`values` has the shape (nodes, columns, runs). What is heard is `age` updates old, as is the value beside it."""
+    """All the agents of a network, in many runs at once. `values` has the shape (nodes, columns, runs).
+
+    What an agent hears is `age` updates old, and it compares that with its own value of the same age.
+    """
 
     def __init__(self, scheme: Scheme, channels: Channels, values: np.ndarray, age: int) -> None:
         self._scheme, self._channels, self._updates = scheme, channels, 0
@@ -33,6 +36,7 @@ class Agents:
         return rng.random((len(self._channels), self.values.shape[-1])) >= self._channels.losses[:, None]
 
     def update(self, arrived: np.ndarray, noise: np.ndarray | float = 0.0) -> None:
+        """Make one update in every run. `arrived` says which messages came, with a row for each channel."""
         own, gains = self._scheme.step(self._updates)
         late_gain, gains = (gains[0], (1.0,)) if self._scheme.on_receipt else (1.0, gains)
         self._in_transit.append(np.asarray(sum(gain * past for gain, past in zip(gains, self._past))))
@@ -49,5 +53,5 @@ class Agents:
         self._past, self._updates = [values, *self._past[:-1]], self._updates + 1
 
     def shift(self, offsets: np.ndarray) -> None:
-        """Take the same from every agent's values, past ones too. Only differences are heard, so nothing else moves."""
+        """Subtract the offsets from all values, past ones too. That changes no difference between them."""
         self._past = [past - offsets for past in self._past]

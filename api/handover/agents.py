@@ -3,8 +3,8 @@
 import hashlib
 import os
 import textwrap
+from collections import defaultdict
 from dataclasses import dataclass, replace
-from importlib.resources import files
 from typing import Any
 
 import jinja2
@@ -12,7 +12,7 @@ import jinja2
 import memcon
 from memcon.design.claims import check_file
 from memcon.design.result import Design
-from memcon.handover.arithmetic import DOUBLE, TYPES, Arithmetic, arithmetic_of, constants_of
+from memcon.handover.arithmetic import DOUBLE, TYPES, Arithmetic, arithmetic_of, constants_of, loss_model_of, rounded_up
 from memcon.handover.head import Source, head_sections, inert
 from memcon.models.formats.design_file import conditions, is_certificate, read_design_file
 from memcon.models.protocol import Protocol
@@ -25,17 +25,28 @@ from memcon.models.uncertainty import CATCH_UP
 from memcon.robust.certificate import Certificate, Proof, converges_as_asked, target_of
 from memcon.robust.saved.conditions import entry_rows, link_arcs
 from memcon.robust.saved.verdicts import HOLDS
-from memcon.robust.schedules.certified import CertifiedSchedule
+from memcon.robust.targets import spectrum_of
 from memcon.statements.subject import Sections
 
 _LANGUAGES = {".h": "c", ".hpp": "c", ".py": "python"}
 _USUAL_NEIGHBOURS = 32
 _WIDTH = 112
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader("memcon.handover", "."),
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    keep_trailing_newline=True,
+)
 
 
 @dataclass(frozen=True, repr=False)
 class Export(Result):
-    """What `export` returns. `accuracy` is an estimate for readings within ±`range`; `outage` is in messages."""
+    """What `export` returns.
+
+    `accuracy` estimates how far rounding leaves the agents from the result, for steady readings within ±`range`. Under
+    `one-way` loss it is how far from each other. `outage` is in messages.
+    """
 
     language: str
     type: str
@@ -81,15 +92,35 @@ def export(
     if language == "python" and outage is not None:
         raise MemconError("--outage is for C. A Python agent's totals do not wrap around. Leave it out.")
     source = _from_file(design) if isinstance(design, str | os.PathLike) else _from_result(design)
-    if source.proof and not converges_as_asked(source.proof):
-        raise MemconError("These parameters are not proven to converge, so no agent is written. Use `memcon design`.")
+    _check_runs_as_certified(source)
     numbers = arithmetic_of(source.rule, source.proof, type, range, outage)
     if language == "python":
         numbers = replace(numbers, fraction_bits=None, outage=None)
     sections = head_sections(source, numbers, language)
+    _warn_of_rounded_weights(source, numbers)
     _warn_of_limits(source, numbers)
     write_atomically(path, _code(source, numbers, language, sections).encode("ascii"))
     return Export(language, type, numbers.range, numbers.accuracy, numbers.outage, numbers.fraction_bits, sections)
+
+
+def _check_runs_as_certified(source: Source) -> None:
+    if not (proof := source.proof):
+        return
+    if not converges_as_asked(proof):
+        raise MemconError("These parameters are not proven to converge, so no agent is written. Use `memcon design`.")
+    if loss_model_of(source.rule) != CATCH_UP:
+        return
+    if source.age:
+        delay = target_of(proof).uncertainty.delay
+        raise MemconError(
+            f"Under catch-up an agent must wait for its messages, and this one is certified for a delay of {delay} "
+            f"with a period of {source.rule.period}. Certify it with --period {delay + 1}, or with no loss model."
+        )
+    if target_of(proof).uncertainty.switching:
+        raise MemconError(
+            "A catch-up agent makes up for the steps in which a link was absent, and the proof for --switching is "
+            "about agents that do not. Certify the same gains with no loss model."
+        )
 
 
 def _from_result(result: Any) -> Source:
@@ -98,10 +129,9 @@ def _from_result(result: Any) -> Source:
     if not isinstance(proof, Proof):
         return Source(proof)
     target = target_of(proof)
-    links = [tuple(link) for link in target.network.named_links()] if target.network else []
+    links = target.network.named_links() if target.network else getattr(result, "weights", None) or []
     arcs = links if target.network and target.network.directed else [*links, *((v, u, w) for u, v, w in links)]
-    rule = proof if isinstance(proof, CertifiedSchedule) else proof.protocol
-    return Source(rule, proof, target.description, tuple(arcs), target.uncertainty.weight_error)
+    return Source(proof if isinstance(proof, Schedule) else proof.protocol, proof, target.description, tuple(arcs))
 
 
 def _from_file(path: FilePath) -> Source:
@@ -109,26 +139,53 @@ def _from_file(path: FilePath) -> Source:
     rule = saved_rule(fields)
     if "spectrum" not in fields:
         return Source(rule, description=name)
-    proof, verdicts = check_file(fields, fields.get("basis", "given"))
+    # A file can say that its bands were proven for a network, but cannot show it.
+    proof, verdicts = check_file(fields, "given")
     if failed := [key for key, verdict in verdicts.items() if verdict != HOLDS]:
         raise MemconError(
             f"Claims in {os.fspath(path)!r} do not hold for its numbers: {', '.join(failed)}. Design it again, or save "
             "a new certificate for it."
         )
-    rows = [[*arc, weight] for arc, weight in link_arcs(fields.get("weights", ())).items()]
-    name += f", for {fields.get('target', 'its target')}" if is_certificate(fields) else ""
-    rows = entry_rows(networks[0]) if len(networks := conditions(fields).get("networks", ())) == 1 else rows
-    rows = channels[0] if len(channels := conditions(fields).get("channels", ())) == 1 else rows
-    arcs = tuple((receiver, sender, weight) for sender, receiver, weight, *_ in rows)
-    return Source(rule, proof, name, arcs, (fields["format"] > 1 and fields.get("weight_error")) or 0.0)
+    if is_certificate(fields):
+        name += f", for {fields.get('target', 'its target')}"
+    if len(channels := conditions(fields).get("channels", ())) == 1:
+        rows = channels[0]
+    elif len(networks := conditions(fields).get("networks", ())) == 1:
+        rows = entry_rows(networks[0])
+    else:
+        rows = [[*arc, weight] for arc, weight in link_arcs(fields.get("weights", ())).items()]
+    return Source(rule, proof, name, tuple((receiver, sender, weight) for sender, receiver, weight, *_ in rows))
+
+
+def _warn_of_rounded_weights(source: Source, numbers: Arithmetic) -> None:
+    """Warn unless the proven bands hold the network with as large a weight error as rounding its weights amounts to."""
+    changes = [(node, weight, abs(numbers.rounded(weight) - weight)) for node, _, weight in source.arcs]
+    share, example = max(((change / abs(weight), weight) for _, weight, change in changes if change), default=(0, 0))
+    if not (share and source.proof):
+        return
+    import networkx as nx
+
+    proven, remedy = source.proof.spectrum, "Round them first"
+    if proven.normal:
+        # A light link may change by any share: no eigenvalue moves by over twice one node's changes (Weyl, Gershgorin).
+        sums: dict[Any, float] = defaultdict(float)
+        for node, _, change in changes:
+            sums[node] += change
+        share = min(share, 2 * max(sums.values()) / min(proven.lo, max(abs(weight) for _, weight, _ in changes)))
+    if proven.monotone and share < 0.25:
+        graph = nx.Graph() if proven.normal else nx.DiGraph()
+        graph.add_weighted_edges_from(source.arcs)
+        bands = spectrum_of(graph, weight_error=share).bands
+        if all(any(low <= lo and hi <= high for low, high in proven.bands) for lo, hi in bands):
+            return
+        remedy += f", or allow for it with --weight-error {rounded_up(2 * share):g}"
+    warn(
+        f"--type {numbers.type} cannot hold the link weight {full(example)}, and the guarantee is not about rounded "
+        f"weights. {remedy}."
+    )
 
 
 def _warn_of_limits(source: Source, numbers: Arithmetic) -> None:
-    if unfit := [weight for *_, weight in source.arcs if not numbers.holds_weight(weight, source.weight_error)]:
-        warn(
-            f"--type {numbers.type} cannot hold the link weight {full(unfit[0])}, and the guarantee is not about "
-            "rounded weights. Round them first, or design with --weight-error."
-        )
     # Without the links, the spectrum still says how light the weights are: none is above half of its top.
     lightest = numbers.lightest_weight
     if lightest and not source.arcs and source.proof and lightest > source.proof.spectrum.hi / 200:
@@ -137,10 +194,12 @@ def _warn_of_limits(source: Source, numbers: Arithmetic) -> None:
             f"if one is below {lightest:g}. Use weights that are such multiples, or a lower --range, or scale them up."
         )
     if numbers.accuracy and numbers.accuracy > numbers.range / 100:
+        remedy = "Use gains that amplify errors less, such as those for a larger --weight-error"
+        if numbers.type != DOUBLE:
+            remedy = "Use --type double"
         warn(
             f"In {numbers.type}, rounding can leave the agents {numbers.accuracy:g} off, on readings of up to "
-            f"{numbers.range:g}. Use a wider --type, {'a shorter --outage, ' * bool(numbers.outage)}or a design with "
-            "--weight-error."
+            f"{numbers.range:g}. {remedy}{', or a shorter --outage' if numbers.outage else ''}."
         )
 
 
@@ -148,28 +207,27 @@ def _code(source: Source, numbers: Arithmetic, language: str, sections: Sections
     rule, literals = source.rule, [numbers.literal(each) for each in constants_of(source.rule)]
     head = []
     for heading, statements in sections.items():
-        head += ["", heading] * bool(statements)
+        if statements:
+            head += ["", heading]
         for statement in statements:
             head += textwrap.wrap(inert(statement), _WIDTH, initial_indent="- ", subsequent_indent="  ")
-    delay = target_of(source.proof).uncertainty.delay if source.proof else 0
-    environment = jinja2.Environment(
-        undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True, keep_trailing_newline=True
-    )
-    template = files(__package__).joinpath("agent.h.jinja" if language == "c" else "agent.py.jinja")
-    return environment.from_string(template.read_text(encoding="utf-8")).render(
-        version=memcon.__version__,
-        guard=hashlib.sha256(repr((literals, rule.period, delay, numbers)).encode()).hexdigest()[:12].upper(),
-        head=head,
-        links=source.listed_links(_WIDTH),
-        type=numbers.type,
-        fraction_bits=numbers.fraction_bits,
-        constant_bits=numbers.constant_bits,
-        per_unit=numbers.literal(2.0 ** (numbers.fraction_bits or 0)),
-        gains=list(zip(literals[::2], literals[1::2])) if isinstance(rule, Schedule) else None,
-        alpha=literals[0],
-        taps=literals[1:] if isinstance(rule, Protocol) else [],
-        period=rule.period,
-        age=delay // rule.period,
-        catch_up=isinstance(rule, Protocol) and rule.loss_model == CATCH_UP,
-        neighbours=max(_USUAL_NEIGHBOURS, source.largest_degree),
+    taps = constants_of(rule)[1:] if isinstance(rule, Protocol) else []
+    settings = {
+        "type": numbers.type,
+        "fraction_bits": numbers.fraction_bits,
+        "constant_bits": numbers.constant_bits,
+        "per_unit": numbers.literal(2.0 ** (numbers.fraction_bits or 0)),
+        "gains": list(zip(literals[::2], literals[1::2])) if isinstance(rule, Schedule) else None,
+        "alpha": literals[0],
+        "taps": [numbers.literal(tap) for tap in taps],
+        "momentum": [repr(0.0 - tap) for tap in taps],
+        "period": rule.period,
+        "age": source.age,
+        "catch_up": loss_model_of(rule) == CATCH_UP,
+        "neighbours": max(_USUAL_NEIGHBOURS, source.largest_degree),
+    }
+    guard = hashlib.sha256(repr(settings).encode()).hexdigest()[:12].upper()
+    template = _TEMPLATES.get_template("agent.h.jinja" if language == "c" else "agent.py.jinja")
+    return template.render(
+        settings, version=memcon.__version__, guard=guard, head=head, links=source.listed_links(_WIDTH)
     )

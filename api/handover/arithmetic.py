@@ -28,7 +28,7 @@ _MOST_SUMMED_STEPS = 100_000
 
 @dataclass(frozen=True)
 class Arithmetic:
-    """Values may grow to ±`reach` on the way from readings within ±`range`.
+    """The numbers of an agent whose readings lie within ±`range`.
 
     Fixed-point values and catch-up totals count in units of 2^−`fraction_bits`. Fixed-point constants count in units of
     2^−`constant_bits`. `outage` is how many messages in a row every link may lose under catch-up.
@@ -37,7 +37,6 @@ class Arithmetic:
 
     type: str
     range: float
-    reach: float
     fraction_bits: int | None
     constant_bits: int | None
     outage: int | None
@@ -45,17 +44,21 @@ class Arithmetic:
     lightest_weight: float | None
 
     def literal(self, constant: float) -> str:
-        """C for exactly this constant."""
+        """A C literal of this type that equals the constant exactly."""
         if self.constant_bits is not None:
             return str(int(math.ldexp(constant, self.constant_bits)))
-        return repr(constant) + "f" * (self.type == FLOAT)
+        return f"{constant!r}f" if self.type == FLOAT else repr(constant)
 
-    def holds_weight(self, weight: float, error: float) -> bool:
-        """Whether the nearest number of this type is off by at most that share."""
+    def rounded(self, weight: float) -> float:
+        """The link weight as the agent holds it."""
         if self.type == FIXED:
-            counts = weight * 2.0 ** (self.fraction_bits or 0)
-            return abs(counts) < 2**31 and abs(round(counts) - counts) <= error * abs(counts)
-        return self.type == DOUBLE or _is_float32(weight) or (error > 2**-24 and 1e-37 < abs(weight) < 3e38)
+            unit, most = 2.0 ** -(self.fraction_bits or 0), 2**31 - 1
+            return round(max(-most, min(weight / unit, most))) * unit
+        return _as_float32(weight) if self.type == FLOAT else weight
+
+
+def loss_model_of(rule: Protocol | Schedule) -> str | None:
+    return rule.loss_model if isinstance(rule, Protocol) else None
 
 
 def constants_of(rule: Protocol | Schedule) -> list[float]:
@@ -67,37 +70,42 @@ def constants_of(rule: Protocol | Schedule) -> list[float]:
 def arithmetic_of(
     rule: Protocol | Schedule, proof: Proof | None, kind: str, size: float | None, outage: int | None
 ) -> Arithmetic:
+    """Choose the units for numbers of this kind, readings of this size and an outage of this length."""
     size = USUAL_RANGE if size is None else finite_number(size, "The range")
     if not 1e-12 <= size <= 1e12:
         raise MemconError(f"The range is the size of the largest reading, from 1e-12 to 1e12, not {size:g}.")
-    constant_bits = _checked_constants(rule, kind)
+    constant_bits = _constant_bits(rule, kind)
     # The peak is about all the agents' errors together. One agent's own can overshoot more, so this is no proof.
-    reach = size * max(2.0, math.ceil(2 * min((proof and proof.peak) or 1.0, 1e100)))
-    fraction_bits = None
+    largest = size * max(2.0, math.ceil(2 * min((proof and proof.peak) or 1.0, 1e100)))
+    bits = None
     if isinstance(rule, Protocol) and rule.loss_model == CATCH_UP:
-        usual = max(_SHORTEST_OUTAGE[kind], _run_of_losses(proof, _NEVER))
-        outage = whole_number(usual if outage is None else outage, "The outage", 1, 10**12)
-        # All that was missed arrives at once and throws the values out, and more can be lost while they are there.
-        jump = max(1.0, abs(rule.alpha) * proof.spectrum.hi) if proof else 4.0
-        per_message = 2 * reach * jump * max(2, _run_of_losses(proof, _SELDOM))
-        fraction_bits = _finest_unit(kind, per_message * (outage + 1))
-        outage = int(2.0 ** (_COUNTER_BITS[kind] - 1 - fraction_bits) / per_message) - 1
+        bits, outage = _room_for_totals(rule, proof, kind, largest, outage)
     elif outage is not None:
         raise MemconError("--outage is about the totals of catch-up, which this protocol does not keep. Leave it out.")
-    elif kind == FIXED:
-        fraction_bits = _finest_unit(kind, 2 * reach)
-    if kind == FIXED:
-        fraction_bits = min(fraction_bits or 0, _bits_for_weights(rule, proof, reach))
-    if kind == FIXED and (fraction_bits or 0) < _FEWEST_FRACTION_BITS:
+    if kind != FIXED:
+        unit = largest * 2.0 ** -_DIGITS[kind] + (0.0 if bits is None else 2.0**-bits)
+        return Arithmetic(kind, size, bits, None, outage, _accuracy(proof, unit), None)
+    bits = min(_finest_unit(kind, 2 * largest) if bits is None else bits, _bits_for_weights(rule, proof, largest))
+    if bits < _FEWEST_FRACTION_BITS:
         raise MemconError(
             f"32 bits are too few for readings of up to {size:g}, with the room that this protocol needs. Lower "
             f"--range{' or --outage' if outage else ''}, scale the weights nearer to 1, or use another --type."
         )
-    step = 0.0 if fraction_bits is None else 2.0**-fraction_bits
-    step += 0.0 if kind == FIXED else reach * 2.0 ** -_DIGITS[kind]
-    accuracy = step * _rounding_gain(proof) if proof else math.inf
-    lightest = _rounded_up(step / 2 / _bearable_error(proof)) if proof and kind == FIXED else None
-    return Arithmetic(kind, size, reach, fraction_bits, constant_bits, outage, _rounded_up(accuracy), lightest)
+    lightest = rounded_up(2.0**-bits / 2 / _bearable_error(proof)) if proof else None
+    return Arithmetic(kind, size, bits, constant_bits, outage, _accuracy(proof, 2.0**-bits), lightest)
+
+
+def _room_for_totals(
+    protocol: Protocol, proof: Proof | None, kind: str, largest: float, outage: int | None
+) -> tuple[int, int]:
+    """The fractional bits with which catch-up totals last through an outage, and the longest that they then do."""
+    usual = max(_SHORTEST_OUTAGE[kind], _run_of_losses(proof, _NEVER))
+    outage = whole_number(usual if outage is None else outage, "The outage", 1, 10**12)
+    # All that was missed arrives at once and throws the values out, and more can be lost while they are there.
+    jump = max(1.0, abs(protocol.alpha) * proof.spectrum.hi) if proof else 4.0
+    per_message = 2 * largest * jump * max(2, _run_of_losses(proof, _SELDOM))
+    bits = _finest_unit(kind, per_message * (outage + 1))
+    return bits, int(2.0 ** (_COUNTER_BITS[kind] - 1 - bits) / per_message) - 1
 
 
 def _bearable_error(proof: Proof) -> float:
@@ -108,10 +116,10 @@ def _bearable_error(proof: Proof) -> float:
     return min(max(room, 1e-15), 0.01)
 
 
-def _checked_constants(rule: Protocol | Schedule, kind: str) -> int | None:
-    """The fractional bits that fixed-point constants need."""
+def _constant_bits(rule: Protocol | Schedule, kind: str) -> int | None:
+    """The fractional bits that fixed-point constants need. Raises if the type cannot hold the constants exactly."""
     constants, maker = constants_of(rule), "memcon schedule" if isinstance(rule, Schedule) else "memcon design"
-    if kind == FLOAT and (unfit := [each for each in constants if not _is_float32(each)]):
+    if kind == FLOAT and (unfit := [each for each in constants if _as_float32(each) != each]):
         raise MemconError(
             f"A float cannot hold the certified constant {full(unfit[0])}, and a rounded one has no certificate. Run "
             f"`{maker}` again with --float32, or use --type double."
@@ -129,21 +137,21 @@ def _checked_constants(rule: Protocol | Schedule, kind: str) -> int | None:
     return bits
 
 
-def _is_float32(number: float) -> bool:
-    return abs(number) < 3e38 and float(np.float32(number)) == number
+def _as_float32(number: float) -> float:
+    return float(np.float32(number)) if abs(number) < 3e38 else math.inf
 
 
 def _finest_unit(kind: str, largest: float) -> int:
-    """The most fractional bits with which a signed counter holds this."""
+    """The most fractional bits with which a signed counter of this kind holds `largest`."""
     bits = _COUNTER_BITS[kind] - 1 - math.frexp(largest)[1]
     return min(bits, _USUAL_FRACTION_BITS) if kind == FIXED else bits
 
 
-def _bits_for_weights(rule: Protocol | Schedule, proof: Proof | None, reach: float) -> int:
+def _bits_for_weights(rule: Protocol | Schedule, proof: Proof | None, largest: float) -> int:
     """The fractional bits that leave room for the weights, and for the pulls' sum, which is about a value over α."""
     bits = 30 - math.frexp(proof.spectrum.hi / 2)[1] if proof else _USUAL_FRACTION_BITS
     if isinstance(rule, Protocol) and rule.alpha:
-        pull = 64 * reach * (1 + _memory_size(rule)) / abs(rule.alpha)
+        pull = 64 * largest * (1 + _memory_size(rule)) / abs(rule.alpha)
         bits = min(bits, (63 - math.frexp(pull)[1]) // 2)
     return bits
 
@@ -161,23 +169,26 @@ def _run_of_losses(proof: Proof | None, chance: float) -> int:
     return math.ceil(math.log(chance) / math.log(worst) - 1e-9) if worst else 0
 
 
-def _rounding_gain(proof: Proof) -> float:
-    """How far one rounding in every step can move the result: its size in a step, times the sum of its echoes."""
+def _accuracy(proof: Proof | None, unit: float) -> float | None:
+    """An estimate of how far an error of one unit in every operation can move the values. None if there is none."""
     if isinstance(proof, CertifiedSchedule):
-        return proof.rounding["float32"] * 2**24 / (1 - proof.error)
+        return rounded_up(unit * proof.rounding["float32"] * 2**24 / (1 - proof.error))
+    if proof is None or proof.steps is None:
+        return None
     protocol = proof.protocol.trimmed()
-    per_step = 1 + abs(protocol.alpha) * proof.spectrum.hi + _memory_size(protocol)
-    if proof.steps is None:
-        return math.inf
+    per_update = unit * (1 + abs(protocol.alpha) * proof.spectrum.hi + _memory_size(protocol))
+    # An error is felt in every later update: as disagreement, which decays, and in the mean, through the memory.
     if proof.steps > _MOST_SUMMED_STEPS:
-        echoes = (proof.peak or 1) * proof.steps / protocol.period
+        to_tolerance = (proof.peak or 1) * proof.steps
     else:
-        echoes = float(worst_errors(proof, proof.steps).sum()) / protocol.period
-    return per_step * (echoes + 1 / (abs(float(protocol.memory_polynomial().sum())) or math.ulp(0)))
+        to_tolerance = float(worst_errors(proof, proof.steps).sum())
+    disagreement = max(to_tolerance / protocol.period / (1 - proof.tol), 1 / (1 - (proof.switching_rate or 0)))
+    mean = 1 / (abs(float(protocol.memory_polynomial().sum())) or math.ulp(0))
+    return rounded_up(per_update * (disagreement + mean))
 
 
-def _rounded_up(estimate: float) -> float | None:
-    """To one digit, which is all that an estimate deserves."""
+def rounded_up(estimate: float) -> float | None:
+    """A positive estimate rounded up to one significant digit, or None if it is not finite."""
     if not math.isfinite(estimate):
         return None
     exponent = math.floor(math.log10(estimate))

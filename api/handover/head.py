@@ -6,7 +6,7 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
-from memcon.handover.arithmetic import DOUBLE, FIXED, Arithmetic
+from memcon.handover.arithmetic import DOUBLE, FIXED, Arithmetic, loss_model_of
 from memcon.models.protocol import Protocol
 from memcon.models.schedule import Schedule
 from memcon.models.support.errors import counted
@@ -23,6 +23,14 @@ from memcon.statements.subject import GUARANTEED, NOT_GUARANTEED, WARNING, Secti
 
 _MOST_LISTED_ARCS = 400
 _SPELLED = str.maketrans({"∪": "and", "−": "-", "–": "-"})
+_LOST_MESSAGES = {
+    None: "A lost message is left out. That can move the average, and make the agents diverge.",
+    ONE_WAY: "A lost message is left out, which moves the value that the agents agree on.",
+    BOTH_WAYS: "If a link's exchange fails, both of its ends must count it as lost, or the average moves.",
+    CATCH_UP: "A message is a coded running total and no value. The next one makes up for any that is lost. An outage, "
+    "a long run of lost messages, is outside the guarantee. While it lasts an agent that still hears others can run "
+    "away, and what was missed then arrives at once.",
+}
 
 
 @dataclass(frozen=True)
@@ -33,7 +41,11 @@ class Source:
     proof: Proof | None = None
     description: str = ""
     arcs: tuple[tuple[Any, ...], ...] = ()
-    weight_error: float = 0.0
+
+    @property
+    def age(self) -> int:
+        """How many updates old a message is when it is used."""
+        return target_of(self.proof).uncertainty.delay // self.rule.period if self.proof else 0
 
     @property
     def largest_degree(self) -> int:
@@ -54,25 +66,24 @@ def inert(text: str) -> str:
 
 
 def head_sections(source: Source, numbers: Arithmetic, language: str) -> Sections:
-    proof = source.proof
+    """The statements of the head comment, under their headings."""
+    proof, unproven = source.proof, "Nothing is proven of these parameters. `memcon certify -o FILE` does that."
     return {
-        "Made from": [f"{source.description}."] * bool(source.description),
+        "Made from": [f"{source.description}."] if source.description else [],
         WARNING: _warnings(proof),
         GUARANTEED: [_guarantee(proof)] if proof else [],
-        NOT_GUARANTEED: _computed(proof)
-        if proof
-        else ["Nothing is proven of these parameters. `memcon certify -o FILE` does that."],
+        NOT_GUARANTEED: _computed(proof) if proof else [unproven],
         "Assumed": assumptions(proof) if proof else [],
-        "Running it": _running(source),
-        "Numbers": _python_numbers(source, numbers) if language == "python" else _c_numbers(numbers),
+        "Running it": [*_messages(source), *_changes(source)],
+        "Numbers": _python_numbers(source, numbers) if language == "python" else _c_numbers(source, numbers),
     }
 
 
 def _guarantee(proof: Proof) -> str:
     if isinstance(proof, CertifiedSchedule):
         return (
-            f"Each pass of {counted(proof.rounds, 'round')} multiplies the agents' distance from their average by at "
-            f"most {text_up(proof.error)}."
+            f"Each pass of {counted(proof.rounds, 'round')} multiplies the agents' distance from their average, as a "
+            f"root mean square, by at most {text_up(proof.error)}."
         )
     mean = "their average" if proof.spectrum.normal else "a weighted mean, set by the links' directions"
     if proof.loss_model == ONE_WAY:
@@ -95,7 +106,7 @@ def _warnings(proof: Proof | None) -> list[str]:
 def _computed(proof: Proof) -> list[str]:
     figures = []
     if isinstance(proof, Certificate) and proof.steps and not proof.switching:
-        figures.append(f"{proof.steps:,} steps reach an error of {proof.tol:g}")
+        figures.append(f"{proof.steps:,} steps reach an error of {proof.tol:g} times the first")
     if (proof.peak or 0) > 1.05:
         figures.append(f"the error can first grow {proof.peak:.3g}-fold")
     if isinstance(proof, Certificate) and proof.loss_model == ONE_WAY and proof.drift is not None:
@@ -103,69 +114,82 @@ def _computed(proof: Proof) -> list[str]:
     return [f"Computed, and not proven: {'; '.join(figures)}."] if figures else []
 
 
-def _running(source: Source) -> list[str]:
+def _messages(source: Source) -> list[str]:
+    """How the agents must exchange their messages."""
     rule, proof = source.rule, source.proof
-    model = rule.loss_model if isinstance(rule, Protocol) else None
-    said = ["In each step, every agent broadcasts its message, and then steps with those of its neighbours."]
+    said = ["In each step, every agent broadcasts one message, and then steps with those of its neighbours."]
     if not proof or proof.spectrum.normal:
         said.append("The two ends of a link must use the same weight.")
+    if isinstance(proof, Certificate) and proof.switching:
+        said.append("List every link that can appear. While one is absent, both of its ends count its message as lost.")
     if rule.period > 1:
         said.append(
-            f"A period has {rule.period} steps, and the message stays the same throughout. Step in every one. Only the "
-            "last step of a period reads the messages: give it those that were sent in that period."
+            f"A period has {rule.period} steps and one update, and the message stays the same throughout. Step in "
+            "every one. Only the last step of a period reads the messages."
         )
-    if isinstance(proof, Certificate) and (age := target_of(proof).uncertainty.delay // rule.period):
+    if source.age:
         said.append(
-            f"Step with the messages that were sent {counted(age, 'update')} earlier, and until there are any with the "
-            "first ones. The agent compares them with its own of that age."
+            f"Step with the messages that were sent {counted(source.age, 'update')} earlier, and until there are any "
+            "with the first ones. The agent compares them with its own of that age."
         )
-    said.append(
-        {
-            None: "A lost message is left out. That moves the average, and can make the agents diverge.",
-            ONE_WAY: "A lost message is left out. Each loss and each change of a reading adds to the miss.",
-            BOTH_WAYS: "If a link's exchange fails, both of its ends must count it as lost, or the average moves.",
-            CATCH_UP: "A message is a coded running total and no value. The next one makes up for any that is lost.",
-        }[model]
-    )
-    if model == CATCH_UP:
-        said.append(
-            "An outage, a long run of lost messages, is outside the guarantee. While it lasts an agent that still "
-            "hears others can run away, and what was missed then arrives at once."
-        )
+    elif rule.period > 1:
+        said.append("Give that step the messages that were sent in the same period.")
+    return [*said, _LOST_MESSAGES[loss_model_of(rule)]]
+
+
+def _changes(source: Source) -> list[str]:
+    """What a new reading does to a run, and what a restart does."""
+    rule, model = source.rule, loss_model_of(source.rule)
+    when = "at the start of the next period" if rule.period > 1 else "with the next message"
+    mean = "average" if not source.proof or source.proof.spectrum.normal else "weighted mean"
     if isinstance(rule, Schedule):
-        said.append(
+        reading = (
             f"After {counted(rule.rounds, 'round')} the schedule starts again. Read the value, and change the reading, "
             "between passes: what changes within a pass is first amplified by the rest of it."
         )
+    elif model == ONE_WAY:
+        reading = (
+            f"A new reading takes effect {when}, and adds to the miss. With readings that keep changing, if only by "
+            "noise, the result wanders without limit. To track readings, design for catch-up."
+        )
     else:
-        when = "at the start of the next period" if rule.period > 1 else "with the next message"
-        said.append(f"A new reading takes effect {when}, and the agents then head for the new average.")
+        reading = f"A new reading takes effect {when}, and the agents then head for the {mean} of the new readings."
+    restart = (
+        "A restart or a late start of one agent corrupts the result: the agents can be thrown far outside their "
+        "readings, and agree on a wrong value with no sign of it. Start all of them again together."
+    )
+    return [reading, restart]
+
+
+def _accuracy(source: Source, numbers: Arithmetic) -> str:
+    if numbers.accuracy is None:
+        return "How far rounding can move the result is not known."
+    model = loss_model_of(source.rule)
+    readings = "float64 readings" if numbers.type == DOUBLE else "readings"
+    result = "each other" if model == ONE_WAY else "the result"
+    said = (
+        f"With steady {readings} between -{numbers.range:g} and {numbers.range:g}, rounding leaves the agents within "
+        f"{numbers.accuracy:g} of {result}. That is an estimate, and is not proven."
+    )
+    if model == ONE_WAY:
+        said += " Losses also turn rounding into a drift, so the value that they agree on can wander without limit."
     return said
 
 
-def _accuracy(numbers: Arithmetic) -> list[str]:
-    if numbers.accuracy is None:
-        return ["How far rounding can move the result is not known."]
-    return [
-        f"With readings between -{numbers.range:g} and {numbers.range:g}, rounding leaves the agents within "
-        f"{numbers.accuracy:g} of the result, however long they run. That is an estimate, and is not proven."
-    ]
-
-
 def _python_numbers(source: Source, numbers: Arithmetic) -> list[str]:
-    said = ["The constants are the certified ones, bit for bit. A reading is anything that adds and scales."]
-    if isinstance(source.rule, Protocol) and source.rule.loss_model == CATCH_UP:
+    said = ["The constants are the parameters, bit for bit. A reading is anything that adds and scales."]
+    if loss_model_of(source.rule) == CATCH_UP:
         said.append("A message is a pair: the total, and what its rounding left over. The totals limit no outage.")
-    return said + _accuracy(numbers)
+    return [*said, _accuracy(source, numbers)]
 
 
-def _c_numbers(numbers: Arithmetic) -> list[str]:
-    said = ["The constants are the certified ones, bit for bit.", *_accuracy(numbers)]
+def _c_numbers(source: Source, numbers: Arithmetic) -> list[str]:
+    said = ["The constants are the parameters, bit for bit.", _accuracy(source, numbers)]
     if numbers.type == FIXED:
         bits = numbers.fraction_bits or 0
         said.append(
             f"Readings, values and weights are 32-bit integers in units of 2^-{bits}; MEMCON_REAL(x) converts to them. "
-            f"A value that passes {2 ** (31 - bits):,} is clipped."
+            f"A value that passes {2 ** (31 - bits):,} is clipped, there and in the agent."
         )
     if numbers.type != DOUBLE:
         said.append("The type must hold the link weights exactly, unless the design allows for a weight error.")

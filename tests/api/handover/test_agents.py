@@ -1,6 +1,7 @@
 """Exported agents, compiled or imported, against `simulate` and against their own head comments."""
 
 import ast
+import itertools
 import json
 import re
 import runpy
@@ -14,52 +15,75 @@ import numpy as np
 import pytest
 
 import memcon
-from memcon import Designer, Protocol
+from memcon import Designer, MemconError, Protocol
 from memcon.models.networks.channels import channels_of
 
 from oracles import said
 
-STRICT = ["-Wall", "-Wextra", "-Werror", "-pedantic"]
-SANITISED = ["-O2", "-fsanitize=undefined,float-cast-overflow", "-fno-sanitize-recover=all"]
+STRICT = ["-Wall", "-Wshadow", "-Wextra", "-Werror", "-pedantic"]
+SANITISED = ("-fsanitize=undefined,float-cast-overflow", "-fsanitize-undefined-trap-on-error")
+# Checks of the caller's pointers take most of a long run's time, so only short runs have them.
+QUICK = ("-O2", *SANITISED, "-fno-sanitize=null,alignment,pointer-overflow,object-size")
 WEIGHTED = nx.Graph([(0, 1, {"weight": 0.5}), (1, 2, {"weight": 2.25}), (2, 3), (3, 0), (0, 2, {"weight": 0.125})])
 DIRECTED = nx.DiGraph([(1, 0), (2, 1), (3, 1), (3, 2)])
 
-# Each kind of protocol: its network, and what it is designed for.
+SCHEDULE = "schedule"
+
+
+def fixed(alpha, *taps, **options):
+    """A protocol with constants in units of 2^-16, which every type can hold."""
+    return Protocol(alpha / 2**16, (-sum(taps) / 2**16, *(tap / 2**16 for tap in taps)), **options)
+
+
+# Each kind of agent: its rule, its network, and what it is certified for. The protocols are designs, saved here
+# since the search would take longer than the tests.
 KINDS = {
-    "plain": ("cycle:8", {"memory": 0}),
-    "one tap": (WEIGHTED, {}),
-    "five taps": ("star:9", {"memory": 5}),
-    "waiting": ("cycle:8", {"delay": 2}),
-    "one-way": ("cycle:8", {"loss": 0.1}),
-    "both-ways": (WEIGHTED, {"loss": 0.1, "loss_model": "both-ways"}),
-    "catch-up": ("cycle:8", {"loss": 0.1, "loss_model": "catch-up"}),
-    "catch-up, waiting": (WEIGHTED, {"loss": 0.2, "loss_model": "catch-up", "delay": 1, "memory": 2}),
-    "schedule": ("karate", {"weight_error": 0.02}),
-    "schedule, waiting": (WEIGHTED, {"weight_error": 0.02, "delay": 1}),
-    "late": ("cycle:8", {"delay": 2}),
-    "directed": (DIRECTED, {}),
-    "complex": ("directed-cycle:5", {"memory": 2}),
+    "plain": (fixed(28582), "cycle:8", {}),
+    "one tap": (fixed(20244, -6279), WEIGHTED, {}),
+    "five taps": (fixed(17177, -21174, -19, 770, 1, -17), "star:9", {}),
+    "waiting": (fixed(34278, -13064, period=3), "cycle:8", {"delay": 2}),
+    "one-way": (fixed(33916, -16378), "cycle:8", {"loss": 0.1}),
+    "both-ways": (fixed(18004, -9707, loss_model="both-ways"), WEIGHTED, {"loss": 0.1}),
+    "catch-up": (fixed(24558, -14083, loss_model="catch-up"), "cycle:8", {"loss": 0.1}),
+    "catch-up, waiting": (
+        fixed(11185, 9846, -6797, period=2, loss_model="catch-up"),
+        WEIGHTED,
+        {"loss": 0.2, "delay": 1},
+    ),
+    "schedule": (
+        SCHEDULE,
+        nx.Graph([(0, 1), (1, 2), *((0, leaf) for leaf in range(3, 8))]),
+        {"weight_error": 0.02},
+    ),
+    "schedule, waiting": (SCHEDULE, WEIGHTED, {"weight_error": 0.02, "delay": 1}),
+    "late": (fixed(4096, -8192), "cycle:8", {"delay": 2}),
+    "directed": (fixed(44975, -1930), DIRECTED, {}),
+    "complex": (fixed(44069, 1989, 4738), "directed-cycle:5", {}),
+}
+OTHER_CASES = {
+    "heavy": (Protocol(5369 / 2**30), nx.from_numpy_array(10_000 * (1 - np.eye(20))), {}),
+    "one-way path": (Protocol(0.6219215393066406, (0.6414470672607422, -0.6414470672607422)), "path:12", {"loss": 0.1}),
+    "ring": (fixed(17127, loss_model="catch-up"), "cycle:4", {"loss": 0.1}),
+    "late, waiting": (fixed(4096, -8192, period=2), WEIGHTED, {"delay": 3}),
 }
 
 
 class Case:
-    """Its constants have 16 fractional bits, which every type can hold."""
+    """A certified protocol or schedule on its network, with readings."""
 
-    def __init__(self, kind):
-        source, options = KINDS[kind]
+    def __init__(self, rule, source, options):
         self.network, self.loss, self.delay = (
             memcon.read_network(source),
             options.get("loss", 0),
             options.get("delay", 0),
         )
-        if kind == "late":
-            self.result = memcon.certify(Protocol(0.0625, (0.125, -0.125)), source, delay=2)
+        if rule == SCHEDULE:
+            self.result = Designer(source, fixed_point=16, **options).schedule()
         else:
-            designer = Designer(source, **{"fixed_point": 16} | options)
-            self.result = designer.schedule() if "schedule" in kind else designer.rootopt()
+            self.result = memcon.certify(rule, source, **options)
         self.rule = getattr(self.result, "protocol", self.result)
-        self.keeps_mean = kind != "one-way"
-        channels = channels_of(self.network, options.get("loss_model", "one-way"), self.loss)
+        model = getattr(self.rule, "loss_model", None)
+        self.keeps_mean, channels = model != "one-way", channels_of(self.network, model or "one-way", self.loss)
         self.channel_count, place = len(channels), {}
         for channel, (receiver, sender) in enumerate(zip(channels.receivers.tolist(), channels.senders.tolist())):
             place[receiver, sender] = channel
@@ -82,7 +106,14 @@ class Case:
         return run.history[1:], draws >= self.loss
 
 
-case_of = cache(Case)
+@cache
+def case_of(kind):
+    return Case(*(KINDS | OTHER_CASES)[kind])
+
+
+def head_of(path):
+    """A header's first comment, on one line."""
+    return " ".join(Path(path).read_text().partition("*/")[0].replace("\n *", " ").split())
 
 
 def compiler(name):
@@ -92,15 +123,25 @@ def compiler(name):
 @pytest.fixture(scope="module")
 def compiled(tmp_path_factory):
     @cache
-    def build(kind, number_type, size=None):
+    def build(kind, number_type, size=None, flags=QUICK):
         case, folder = case_of(kind), tmp_path_factory.mktemp("agent")
         exported = memcon.export(case.result, folder / "agent.h", type=number_type, range=size)
         source = Path(__file__).with_name("network.c")
-        subprocess.run([compiler("gcc"), "-std=c99", *STRICT, *SANITISED, "-I.", source], cwd=folder, check=True)
+        words = [compiler("gcc"), "-std=c99", *STRICT, *flags, "-I.", source]
+        subprocess.run(words, cwd=folder, check=True)
 
-        def run(steps, *, arrived=None, changes=(), shown=None, readings=case.readings):
+        def run(steps, *, arrived=None, changes=(), shown=None, readings=case.readings, noise=0, restart=-1):
             loss = case.loss if arrived is None else -1
-            words = [len(readings), case.channel_count, case.delay, steps, steps - (shown or steps), loss]
+            words = [
+                len(readings),
+                case.channel_count,
+                case.delay,
+                steps,
+                steps - (shown or steps),
+                loss,
+                noise,
+                restart,
+            ]
             for reading, links in zip(readings, case.links):
                 words += [reading, len(links), *(part for link in links for part in link)]
             words += [len(changes), *(part for change in changes for part in change)]
@@ -141,11 +182,9 @@ def run_python(agent, case, arrived, readings=None, changes=()):
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("number_type", ["double", "float", "fixed"])
 class TestCompiled:
-    def test_the_header_compiles_alone_as_c_and_as_cpp(self, compiled, kind, number_type):
-        folder = compiled(kind, number_type)[2]
-        (folder / "only.c").write_text('#include "agent.h"\nint main(void) { return 0; }\n')
-        for words in (["gcc", "-std=c99", "-Wshadow"], ["g++", "-x", "c++", "-std=c++11"]):
-            subprocess.run([compiler(words[0]), *words[1:], *STRICT, "-S", "only.c"], cwd=folder, check=True)
+    def test_the_header_compiles_alone_as_cpp_too(self, compiled, kind, number_type):
+        words = [compiler("g++"), "-x", "c++", "-std=c++11", *STRICT, "-S", "-"]
+        subprocess.run(words, input=b'#include "agent.h"\n', cwd=compiled(kind, number_type)[2], check=True)
 
     def test_agents_follow_simulate_on_the_same_losses(self, compiled, kind, number_type):
         exported, run, _ = compiled(kind, number_type)
@@ -182,7 +221,9 @@ def test_readings_far_out_of_range_cause_no_undefined_behaviour(compiled, kind, 
     size = {"double": 1e308, "float": 3e38, "fixed": 32767}[number_type]
     readings = size * (-1.0) ** np.arange(case_of(kind).network.node_count)
     arrived = np.random.default_rng(0).random((3000, case_of(kind).channel_count)) > 0.5
-    assert compiled(kind, number_type)[1](3000, arrived=arrived, readings=readings, shown=1).size == len(readings)
+    assert compiled(kind, number_type, flags=SANITISED)[1](
+        3000, arrived=arrived, readings=readings, shown=1
+    ).size == len(readings)
 
 
 def test_too_many_neighbours_are_refused_and_the_limit_can_be_raised(compiled):
@@ -224,6 +265,151 @@ def test_a_reading_that_changes_after_the_broadcast_waits_for_the_next(python_ag
     assert (first.value, second.value) == (6, 6)
     with pytest.raises(ValueError, match="1 neighbours"):
         first.step([])
+
+
+@pytest.mark.parametrize("model", [None, "one-way", "both-ways", "catch-up"])
+def test_each_mix_of_loss_model_delay_and_period_runs_as_certified_or_is_refused(python_agent, model):
+    for loss, delay, period in itertools.product([0, 0.1], [0, 1, 3], [1, 2]):
+        if loss and delay >= period:
+            continue  # It has no certificate.
+        protocol = Protocol(0.0625, (0.125, -0.125), period=period, loss_model=model)
+        case = Case(protocol, "cycle:4", {"loss": loss, "delay": delay})
+        if model == "catch-up" and delay >= period:
+            with pytest.raises(MemconError, match=f"catch-up .* --period {delay + 1}"):
+                python_agent(case.result)
+            continue
+        states, arrived = case.simulated(24)
+        assert np.array(run_python(python_agent(case.result), case, arrived)) == pytest.approx(states, abs=1e-10)
+
+
+def test_a_compiled_agent_that_waits_too_briefly_follows_simulate(compiled):
+    (_, run, folder), (states, _) = compiled("late, waiting", "double"), case_of("late, waiting").simulated(60)
+    assert run(60) == pytest.approx(states, abs=1e-10)
+    assert "1 update earlier" in head_of(folder / "agent.h") and "same period" not in head_of(folder / "agent.h")
+
+
+def test_catch_up_is_refused_under_switching(python_agent):
+    with pytest.raises(MemconError, match=r"catch-up .* --switching"):
+        python_agent(memcon.certify(Protocol(0.25, loss_model="catch-up"), "cycle:4", switching=True))
+
+
+def test_python_neighbours_may_be_given_by_name(python_agent):
+    agent = python_agent(Protocol(0.5))
+    for messages, value in [({1: 4, 15: 9}, 3.5), ([9, 4], 3.5), ({15: 9}, 2), ({15: None, 1: 4}, 2.5), ({}, 1)]:
+        named = agent(1.0, {15: 0.25, 1: 1})
+        named.step(messages)
+        assert named.value == value
+    with pytest.raises(ValueError, match=r"messages from \{2}"):
+        named.step({15: 9, 2: 4})
+    with pytest.raises(TypeError, match="weights by name too"):
+        agent(1.0, [0.25, 1]).step({15: 9, 1: 4})
+    for neither in ({15, 1}, {15: 0.25}.keys(), "11", 2):
+        with pytest.raises(TypeError, match="one item for each neighbour"):
+            agent(1.0, neither)
+
+
+@pytest.mark.parametrize("words", ["gcc -std=c99 -O0", "gcc -std=c99 -O2", "g++ -x c++ -std=c++11", "gcc -U__GNUC__"])
+def test_fixed_point_conversion_reads_once_and_clips(compiled, words):
+    folder, most = compiled("plain", "fixed")[2], 2**31 - 1
+    expected = {"1.5": 98304, "-1e-5": -1, "32767.999999": most, "40000": most, "-40000": -most, "1e300": most}
+    static = "" if "-U" in words else "static"
+    (folder / "convert.c").write_text(f"""
+        #include "agent.h"
+        static int reads;
+        static double sample(double x) {{ reads++; return x; }}
+        int main(void) {{
+            {static} const memcon_real constants[] = {{{", ".join(f"MEMCON_REAL({x})" for x in expected)}}};
+            const double given[] = {{{", ".join(expected)}}};
+            const memcon_real expected[] = {{{", ".join(map(str, expected.values()))}}};
+            for (int i = 0; i < {len(expected)}; i++)
+                if (constants[i] != expected[i] || MEMCON_REAL(sample(given[i])) != expected[i]) return 1;
+            if (MEMCON_REAL(sample(given[5] * given[5] * 0)) != 0 || MEMCON_DOUBLE(sample(65536)) != 1) return 2;
+            return MEMCON_REAL(reads++) == {len(expected) + 2} * MEMCON_ONE && reads == {len(expected) + 3} ? 0 : 3;
+        }}
+    """)
+    name, *flags = words.split()
+    words = [compiler(name), *STRICT, *SANITISED, *flags, "-ffreestanding", "convert.c", "-o", "convert"]
+    subprocess.run(words, cwd=folder, check=True)
+    assert subprocess.run(folder / "convert").returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("flags", "refusing"),
+    [
+        ("-ffast-math", "double float"),
+        ("-funsafe-math-optimizations", "double float"),
+        ("-fassociative-math -fno-signed-zeros -fno-trapping-math", "double float"),
+        ("-mfpmath=387", "double float"),
+        ("-mfpmath=both", "double float"),
+        ("-fsingle-precision-constant", "double"),
+        ("-march=native", ""),
+    ],
+)
+def test_flags_that_change_the_arithmetic_do_not_compile(compiled, flags, refusing):
+    words = [compiler("gcc"), *flags.split(), "-fsyntax-only", "-x", "c"]
+    if subprocess.run([*words, "-"], input=b"", capture_output=True).returncode:
+        pytest.skip(f"this gcc has no {flags}")
+    for number_type in ("double", "float", "fixed"):
+        done = subprocess.run([*words, compiled("plain", number_type)[2] / "agent.h"], capture_output=True, text=True)
+        assert bool(re.search("IEEE 754|single_precision", done.stderr)) == (number_type in refusing)
+        assert bool(done.returncode) == (number_type in refusing)
+
+
+def test_a_small_term_survives_a_compiler_that_reorders_sums_in_silence(compiled):
+    folder = compiled("plain", "float")[2]
+    (folder / "sum.c").write_text("""
+        #include "agent.h"
+        static volatile float large = 1e8f, small = 1;
+        int main(void) {
+            memcon_real messages[3] = {large, small, -large};
+            memcon_agent a;
+            memcon_start(&a, 0, 3, NULL);
+            memcon_step(&a, messages, NULL);
+            return memcon_value(&a) != memcon_alpha;
+        }
+    """)
+    older_gcc = ["-U__ASSOCIATIVE_MATH__", "-U__GNUC__", "-D__GNUC__=11"]
+    words = [compiler("gcc"), "-O2", "-funsafe-math-optimizations", *older_gcc, "sum.c", "-o", "sum"]
+    subprocess.run(words, cwd=folder, check=True)
+    assert subprocess.run(folder / "sum").returncode == 0
+
+
+def test_noisy_readings_wander_under_one_way_alone_as_the_head_says(compiled):
+    for kind, wanders in (("one-way", True), ("catch-up", False)):
+        (_, run, folder), readings = compiled(kind, "double"), np.full(8, 20.0)
+        miss = abs(run(86_400, readings=readings, noise=0.05, shown=100).mean() - 20)
+        assert miss > 0.5 if wanders else miss < 0.01
+        head = head_of(folder / "agent.h")
+        assert ("wanders without limit" in head, "head for the average" in head) == (wanders, not wanders)
+
+
+def test_under_one_way_the_accuracy_is_about_agreement_and_the_result_drifts(compiled):
+    exported, run, folder = compiled("one-way path", "fixed")
+    early, late = run(2000, shown=1), run(1_000_000, shown=1)
+    assert np.ptp(late) <= exported.accuracy
+    head = head_of(folder / "agent.h")
+    assert f"within {exported.accuracy:g} of each other" in head and "can wander without limit" in head
+    assert "however long" not in head and abs(late.mean() - early.mean()) > 2 * np.ptp(late)
+
+
+def test_a_restart_corrupts_the_result_as_the_head_says(compiled):
+    for kind, least in (("ring", 1000), ("one tap", 0.1)):
+        _, run, folder = compiled(kind, "float")
+        ends = np.array([run(3000, readings=[19, 21, 22, 26], restart=step, shown=1)[0] for step in range(2750, 2770)])
+        assert np.ptp(ends, axis=1).max() <= 0.1 and np.abs(ends - 22).max() > least
+        assert "A restart or a late start of one agent corrupts the result" in head_of(folder / "agent.h")
+
+
+def test_the_accuracy_does_not_depend_on_the_tolerance(tmp_path):
+    loose, usual = (memcon.certify(Protocol(0.25), "path:20", tol=tol) for tol in (0.99, 1e-6))
+    loose, usual = (memcon.export(each, tmp_path / "a.h", type="fixed").accuracy for each in (loose, usual))
+    assert usual <= loose <= 2 * usual
+
+
+def test_bands_in_a_file_are_not_called_proven(command):
+    Path("d.json").write_text(json.dumps(command.json("design --interval 1 9") | {"basis": "proven"}))
+    assert "[1, 9]. That is taken on trust." in said(command("export d.json -o a.h"))
+    assert "The momentum is 0.25," in Path("a.h").read_text()
 
 
 class Vector:
@@ -317,7 +503,7 @@ def test_under_switching_the_head_has_the_switching_rate(command):
 
 
 def test_the_head_warns_of_gains_that_need_losses_and_of_growth_along_a_chain(command):
-    command("design star:20 --loss 0.4 --loss-model catch-up --memory 0 -o d.json")
+    command("certify star:20 --loss 0.4 --loss-model catch-up --alpha 0.1435 -o d.json")
     text = said(command("export d.json -o a.h"))
     assert "count on the losses" in text and "outside the guarantee" in text
     Path("chain.txt").write_text("".join(f"{i + 1} {i} {4 if i else 1}\n" for i in range(60)))
@@ -328,10 +514,7 @@ def test_the_head_warns_of_gains_that_need_losses_and_of_growth_along_a_chain(co
     assert command.json("export d.json -o a.py")["accuracy"] is None
 
 
-def test_heavy_weights_leave_fixed_point_room(compiled, monkeypatch):
-    graph = nx.complete_graph(20)
-    nx.set_edge_attributes(graph, 10_000, "weight")
-    monkeypatch.setitem(KINDS, "heavy", (graph, {"fixed_point": 30}))
+def test_heavy_weights_leave_fixed_point_room(compiled):
     (exported, run, _), readings = compiled("heavy", "fixed", 8000), np.r_[8000.0, [-8000.0] * 19]
     assert np.abs(run(100, readings=readings, shown=1) - readings.mean()).max() <= exported.accuracy < 0.01
 
@@ -340,7 +523,7 @@ def test_the_head_states_the_guarantee_and_its_assumptions(command):
     command("design --interval 1 9 --loss 0.1 --loss-model catch-up --float32 -o p.json")
     figures = command.json("export p.json -o a.h --type float --range 50 --outage 300")
     assert 300 <= figures["outage"] <= 601
-    head = " ".join(Path("a.h").read_text().partition("*/")[0].replace("\n *", " ").split())
+    head = head_of("a.h")
     stated = f"between -50 and 50, rounding leaves the agents within {figures['accuracy']:g}"
     for words in ("0.7497", "[1, 9]", "exactly 10%", "between 0 and 1", stated, f"outage of {figures['outage']} "):
         assert words in head
@@ -352,6 +535,24 @@ def test_weights_that_the_type_would_round_are_warned_of(command):
         command(f"certify n.txt --alpha 0.5 --weight-error {error} -o c.json")
         for number_type in ("float", "fixed"):
             assert ("link weight 0.3" in command("export c.json -o a.h --type", number_type).stderr) == warns
+
+
+def test_designed_weights_export_if_the_design_allows_for_their_rounding(command):
+    saved = command.json("design karate --optimize-weights --fixed-point 24 --weight-error 0.05 -o d.json")
+    assert not command("export d.json -o a.h --type fixed").stderr
+    graph = nx.Graph((u, v, {"weight": round(weight * 2**16) / 2**16}) for u, v, weight in saved["weights"])
+    for eigenvalue in nx.laplacian_spectrum(graph)[1:]:
+        assert any(lo <= eigenvalue <= hi for lo, hi in saved["spectrum"])
+    assert "cannot hold the link weight" in said(command("export d.json -o a.h --type fixed --range 1e6"))
+
+
+@pytest.mark.parametrize("direction", ["", "--directed"])
+def test_the_weight_error_that_a_warning_advises_is_enough(command, direction):
+    Path("n.txt").write_text("a b 0.003\nb c 1\n")
+    command("certify n.txt --alpha 0.5 --tol 0.5 --weight-error 1e-6 -o c.json", direction)
+    advice = re.search(r"--weight-error \S*\d", said(command("export c.json -o a.h --type fixed")))[0]
+    command("certify n.txt --alpha 0.5 --tol 0.5 -o c.json", direction, advice)
+    assert "link weight" not in command("export c.json -o a.h --type fixed").stderr
 
 
 def test_light_weights_are_warned_of_in_fixed_point_even_without_the_links(command):
