@@ -13,7 +13,7 @@ _NUMBER = re.compile(
     r"[-+−]?(\d+|\d{1,3}([ \u00a0\u202f\u2009'’.,]\d{3})+|(?=[.,]\d))([.,]\d*)?([eE][-+−]?\d+)?", re.ASCII
 )
 _FRACTION = re.compile(r"([-+−]?\d{1,30})/([1-9]\d{0,30})", re.ASCII)
-_ZERO = re.compile(r"[-+−]?(0+[.,]?0*|[.,]0+)([eE][-+]?\d+|/\d+)?|false", re.IGNORECASE)
+_ZERO = re.compile(r"[-+−]?(0+[.,]?0*|[.,]0+)([eE][-+]?\d+|/\d+)?|false|no|off", re.IGNORECASE)
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 
 

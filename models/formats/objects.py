@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
+from memcon.models.formats.attributes import add_attributes
 from memcon.models.formats.graphs.node_link import document_links, is_node_link
-from memcon.models.formats.numbers import parse_weights
-from memcon.models.formats.shares import parse_survey
 from memcon.models.formats.tables.cells import Table
 from memcon.models.formats.tables.headings import named_ends
 from memcon.models.formats.tables.readings import table_links
@@ -44,7 +43,7 @@ def array_links(array: Any, nodes: Sequence[Hashable] | None, options: ReadOptio
         return nested_links(array.tolist(), options)
     if options.radius is not None:
         return _position_links(array, nodes, options)
-    by_columns = options.columns or (options.surveyed or "").isdigit()
+    by_columns = options.columns or "".join(options.surveyed).isdigit()
     kind = "edges" if by_columns and array.ndim == 2 else kind_of(array, options, prefer)
     if kind == "edges" and not sp.issparse(array) and (array.shape[1] > 3 or by_columns or options.names_weight):
         return _table_links(array.tolist(), replace(options, header=False), "edges")
@@ -203,18 +202,12 @@ def _neighbour_links(mapping: Mapping[Any, Any], options: ReadOptions) -> Links:
             other, about = entry if paired else (entry, {})
             given.setdefault(_text(other), other if isinstance(other, Hashable) else _text(other))
             lists[_text(node)].append(_text(other))
-            attributes.append(about if isinstance(about, Mapping) else {"weight": about})
+            about = about if isinstance(about, Mapping) else {"weight": about}
+            attributes.append({str(key): _text(value) for key, value in about.items()})
     related = len(lists) == 1 or any(other in lists for others in lists.values() for other in others)
     if not related or any(len(set(others)) < len(others) for others in lists.values()):
         raise MemconError(_NOT_A_NETWORK)
     links = neighbour_links(lists, options)
     links.nodes = [given[str(name)] for name in links.nodes]
-    offered = {str(key): None for about in attributes for key in about}
-    if name := options.survey_name(offered):
-        cells = [_text(about.get(name)) for about in attributes]
-        links.survey = parse_survey(name, cells, lambda i: f"Link {i + 1}", options)
-    if name := options.weight_name(offered):
-        cells = [_text(about.get(name, 1)) for about in attributes]
-        links.weights = parse_weights(cells, lambda i: f"Link {i + 1}", options)
-    links.heeded |= {"weight"}
+    add_attributes(links, attributes, lambda i: f"Link {i + 1}", options)
     return links

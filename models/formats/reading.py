@@ -91,7 +91,7 @@ def file_links(data: bytes, name: str, options: ReadOptions) -> Links:
 def file_text(content: Content, options: ReadOptions) -> tuple[str, list[str]]:
     """The text of a file or of a workbook's sheet, and notes on how it was come by."""
     if content.container == "xlsx":
-        text, sheet = sheet_text(content.data, options.variable, percents=options.surveyed is not None)
+        text, sheet = sheet_text(content.data, options.variable, percents=bool(options.surveyed))
         return text, [f"took the sheet {quoted(sheet)}"] if sheet else []
     _refuse(next((what for mark, what in _FOREIGN_BYTES.items() if re.match(mark, content.data)), None))
     text, guessed = decode(content.data, options.encoding)

@@ -1,7 +1,7 @@
 """From links as a file or a matrix lists them to a `Network`: loops, repeats and direction."""
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import scipy.sparse as sp
@@ -14,11 +14,16 @@ LIGHTEST, HEAVIEST = 1e-100, 1e100
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """For each link as listed, the chance that its second node hears its first, and where it stands in the file."""
+    """What was measured on each link as listed, and where in the file link i stands.
+
+    The first row of `deliveries` has the chance that a link's second node hears its first. A second row has the way
+    back. If one column was named and another seems to hold the way back, `twins` names the two.
+    """
 
     deliveries: np.ndarray
     place: Callable[[int], str]
     note: str
+    twins: tuple[str, str] | None = None
 
 
 @dataclass
@@ -47,6 +52,14 @@ class Links:
 
     def reverse(self) -> None:
         self.tails, self.heads = self.heads, self.tails
+
+    def keep(self, rows: np.ndarray) -> None:
+        """Leave out all links but those with these numbers."""
+        self.directed = np.broadcast_to(self.directed, self.tails.shape)[rows]
+        self.tails, self.heads = self.tails[rows], self.heads[rows]
+        self.weights = None if self.weights is None else self.weights[rows]
+        if survey := self.survey:
+            self.survey = replace(survey, deliveries=survey.deliveries[:, rows], place=lambda i: survey.place(rows[i]))
 
 
 def assemble(links: Links, name: str, *, directed: bool | None = None, repeated: str | None = None) -> Network:

@@ -89,6 +89,8 @@ def kind_of(numbers: Any, options: ReadOptions, prefer: Kind | None = None) -> K
             "links. If it is a matrix, complete it; if each row is a link, use --format edges."
         )
     meanings, flags = zip(*(_MEANINGS[kind] for kind in kinds))
+    if numbers.shape[1] > 4:
+        flags = tuple(flag.replace("2,3", "2,3 --unweighted (or with --weight and a column)") for flag in flags)
     if len(kinds) == 1:
         raise MemconError(f"It looks like {meanings[0]}, but not plainly. If it is, try again with {flags[0]}.")
     raise MemconError(
@@ -121,7 +123,7 @@ def possible_kinds(numbers: Any) -> list[Kind]:
         "matrix": square and (rows > 2 or not (in_rows or across)),
         "edge-columns": across,
         "neighbours": mutual,
-        "numbered": counts and not (mutual or plainly_across) and _links_follow(numbers, in_rows),
+        "numbered": not (mutual or plainly_across) and _links_follow(numbers, in_rows, counts),
         "labelled": counts and not in_rows and rows > 2 and columns > 2 and _incidence(numbers[:, 1:]) is not None,
     }
     if not (in_rows or across or mutual):
@@ -172,10 +174,14 @@ def _lists_neighbours(rows: np.ndarray) -> bool:
     return is_mutual({row[0]: row[1:] for row in rows.tolist()})
 
 
-def _links_follow(rows: np.ndarray, in_rows: bool) -> bool:
+def _links_follow(rows: np.ndarray, in_rows: bool, counts: bool) -> bool:
     """A weighted path has a first column that counts, too. So there must be another sign against that reading."""
-    if rows.shape[1] not in (3, 4):
+    size, width = rows.shape
+    rises = size > 3 and width > 3 and not in_rows and size != width and (np.diff(rows[:, 0]) > 0).all()
+    if width < 3 or not (counts or rises):
         return False
+    if width > 4:
+        return size > 3 and (size != width or not _whole(rows)) and _lists_links(rows[:, 1:3])
     ordered = len(rows) > 3 and (rows[:, 1] >= rows[:, 2]).sum() <= (len(rows) > 5)
     ids = np.unique(rows[:, 1:3])
     return bool(

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+import re
+import unicodedata
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -128,14 +130,7 @@ class Network(Displayed):
             return self
         left_out = np.flatnonzero(component != sizes.argmax()).tolist()
         if not keep_largest:
-            listed = first_few(np.sort(sizes)[::-1], 8, str)
-            named = first_few(left_out, 4, lambda i: quoted(self.nodes[i]))
-            lower = "" if self.delivery is None else " try a lower --min-delivery,"
-            raise MemconError(
-                f"The network is disconnected, so its agents cannot agree: it has {len(sizes):,} components, of sizes "
-                f"{listed}. Outside the largest: {named}. Link them,{lower} or use --largest-component."
-                + "".join(f" It {note}." for note in self.notes if note.startswith(("took", "left out")))
-            )
+            raise self._disconnected(sizes, left_out)
         kept = np.flatnonzero(component == sizes.argmax())
         # No link leaves a component, so its columns only need new numbers.
         rows, position = self.adjacency[kept], np.cumsum(component == sizes.argmax(), dtype=np.int32) - 1
@@ -150,6 +145,20 @@ class Network(Displayed):
             notes=(*self.notes, note),
             dropped=frozenset(str(names[i]) for names in (self.nodes, self.labels) if names for i in left_out),
             delivery=None if self.delivery is None else self.delivery[kept][:, kept],
+        )
+
+    def _disconnected(self, sizes: np.ndarray, left_out: list[int]) -> MemconError:
+        listed = first_few(np.sort(sizes)[::-1], 8, str)
+        named = first_few(left_out, 4, lambda i: quoted(self.nodes[i]))
+        lower = "" if self.delivery is None else " try a lower --min-delivery,"
+        remedy = f"Link them,{lower} or use --largest-component."
+        outside = set(left_out)
+        if twins := next((pair for pair in near_twins(self.nodes) if outside.intersection(pair)), None):
+            remedy = f"{' and '.join(quoted(self.nodes[i]) for i in twins)} may be one node. If so, spell it one way."
+        return MemconError(
+            f"The network is disconnected, so its agents cannot agree: it has {len(sizes):,} components, of sizes "
+            f"{listed}. Outside the largest: {named}. {remedy}"
+            + "".join(f" It {note}." for note in self.notes if note.startswith(("took", "left out")))
         )
 
     def to_networkx(self) -> nx.Graph:
@@ -171,6 +180,15 @@ class Network(Displayed):
 
     def __repr__(self) -> str:
         return f"<Network {self.summary()}>"
+
+
+def near_twins(nodes: Sequence[Hashable]) -> Iterator[tuple[int, int]]:
+    """The places of names that differ only in letter case, width, punctuation or leading zeros."""
+    seen: dict[str, int] = {}
+    for i, node in enumerate(nodes if len(nodes) < 100_000 else ()):
+        plain = re.sub(r"\s+|(?<=\w)[-_](?=\w)", " ", unicodedata.normalize("NFKC", str(node)).casefold())
+        if (first := seen.setdefault(plain.strip().strip(".,;:!?'\"*‘’“”").lstrip("0"), i)) != i:
+            yield first, i
 
 
 def laplacian_of(adjacency: sp.csr_array) -> sp.csr_array:

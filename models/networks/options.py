@@ -1,5 +1,6 @@
 """What a user can say about how to read a network."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
 
@@ -8,7 +9,7 @@ from memcon.models.uncertainty import share_hint
 
 TABLE_FORMATS = ("edges", "edge-columns", "neighbours", "matrix", "coordinates", "sif", "metis")
 FORMATS = (*TABLE_FORMATS, "graphml", "gml", "gexf", "pajek", "mtx", "mat", "npy", "npz", "xlsx", "json")
-MATRICES = ("adjacency", "laplacian", "leader", "mixing", "incidence")
+MATRICES = ("adjacency", "laplacian", "leader", "mixing", "incidence", "delivery")
 _USUAL_WEIGHTS = ("weight", "weights", "value", "edge weight", "link weight")
 
 
@@ -30,8 +31,8 @@ class ReadOptions:
     matrix: str | None = None
     transpose: bool = False
     largest_component: bool = False
-    delivery: str | None = None
-    loss_column: str | None = None
+    delivery: str | Sequence[str] | None = None
+    loss_column: str | Sequence[str] | None = None
     min_delivery: float | None = None
 
     def __post_init__(self) -> None:
@@ -49,31 +50,42 @@ class ReadOptions:
             len(str(self.delimiter)) != 1 or self.delimiter in '"\n\r'
         ):
             raise MemconError(f"--delimiter is one character, or tab or space, not {quoted(self.delimiter)}.")
-        if self.delivery is not None and self.loss_column is not None:
-            raise MemconError("--delivery and --loss-column each name the measured column. Give one of the two.")
-        if self.surveyed is not None:
-            expect(self.surveyed, str, "the name of an attribute or a column with the measurements")
-        if self.min_delivery is not None and self.surveyed is None:
+        self._check_survey()
+
+    def _check_survey(self) -> None:
+        sources = [each for each in (self.delivery, self.loss_column) if each is not None]
+        if len(sources) + (self.matrix == "delivery") > 1:
+            raise MemconError("--delivery, --loss-column and --matrix delivery each name the measurements. Give one.")
+        for names in sources:
+            for name in names if isinstance(names, list | tuple) and names else [names]:
+                expect(name, str, "the name of an attribute or a column with the measurements")
+        if self.min_delivery is not None and not sources and self.matrix != "delivery":
             raise MemconError("--min-delivery chooses among measured links. Name their column with --delivery.")
         least = 0 if self.min_delivery is None else self.min_delivery
         if isinstance(least, str) or not 0 <= finite_number(least, "The least delivery") <= 1:
             raise MemconError(f"--min-delivery is a share from 0 to 1, not {least!r}. {share_hint(least)}")
 
     @property
-    def surveyed(self) -> str | None:
-        """The name that was given for the measurements, of whichever kind."""
-        return self.loss_column if self.delivery is None else self.delivery
+    def surveyed(self) -> list[str]:
+        """The names or numbers given for the columns of deliveries or losses: one, or one for each direction."""
+        given = self.loss_column if self.delivery is None else self.delivery
+        return given.split(",") if isinstance(given, str) else list(given or ())
 
-    def survey_name(self, offered: Iterable[str]) -> str | None:
-        """Which of a file's link attributes holds the measurements."""
-        if self.surveyed is None:
-            return None
-        offered = list(offered)
-        alike = [name for name in offered if plain_name(name) == plain_name(self.surveyed)]
-        if self.surveyed in offered or len(alike) == 1:
-            return self.surveyed if self.surveyed in offered else alike[0]
-        listed = ", ".join(map(quoted, offered[:12])) or "none"
-        raise MemconError(f"No one attribute or column is called {quoted(self.surveyed)}. The links have: {listed}.")
+    def measures(self, name: str) -> bool:
+        """Whether the column of this name is one of those given for the measurements."""
+        return bool(self.surveyed) and plain_name(name) in map(plain_name, [*self.surveyed, ",".join(self.surveyed)])
+
+    def survey_names(self, offered: Sequence[str]) -> list[str]:
+        """Which of a file's link attributes hold the measurements. One name may itself have a comma in it."""
+        for wanted in (self.surveyed, [",".join(self.surveyed)]):
+            found = [_called(name, offered) for name in wanted]
+            if all(len(set(names)) == 1 for names in found):
+                return [names[0] for names in found]
+        lacking = next(name for name in self.surveyed if len(set(_called(name, offered))) != 1)
+        raise MemconError(
+            f"No one attribute or column is called {quoted(lacking)}. The links have: {listing(offered) or 'none'}. "
+            "If it is a matrix of deliveries, use --matrix delivery instead."
+        )
 
     @property
     def names_weight(self) -> bool:
@@ -90,13 +102,9 @@ class ReadOptions:
 
         It is looked for even if weights are to be ignored, since a weight of 0 still means that there is no link.
         """
-        offered = list(offered)
-        if self.surveyed is not None and not self.names_weight:
-            offered = [name for name in offered if plain_name(name) != plain_name(self.surveyed)]
+        offered = [name for name in offered if self.names_weight or not self.measures(name)]
         for wanted in (str(self.weight),) if self.names_weight else _USUAL_WEIGHTS:
-            matches = [name for name in offered if name == wanted] or [
-                name for name in offered if plain_name(name) == plain_name(wanted)
-            ]
+            matches = _called(wanted, offered)
             if len(matches) > 1 and self.weight is not None:
                 raise MemconError(
                     f"Both {quoted(matches[0])} and {quoted(matches[1])} could be the weight. Name one with --weight."
@@ -104,9 +112,24 @@ class ReadOptions:
             if matches:
                 return matches[0]
         if self.names_weight:
-            listed = ", ".join(map(quoted, offered[:12])) or "none"
+            listed = listing(offered) or "none"
             raise MemconError(f"The links have no attribute or column {quoted(self.weight)}. They have: {listed}.")
         return None
+
+
+def _called(wanted: str, offered: Sequence[str]) -> list[str]:
+    """The names that are the wanted one: exactly, or else but for case and punctuation."""
+    return [name for name in offered if name == wanted] or [n for n in offered if plain_name(n) == plain_name(wanted)]
+
+
+def listing(names: Iterable[str]) -> str:
+    """The first dozen of a file's names, for a message that asks the user to choose one."""
+    return ", ".join(map(quoted, list(names)[:12]))
+
+
+def words_of(name: str) -> list[str]:
+    """The words and numbers in a column's name, in lower case: rxNode_1 has rx, node and 1."""
+    return re.findall(r"[^\W\d_]+|\d+", re.sub("(?<=[a-z])(?=[A-Z])", " ", name[:200]).casefold())
 
 
 def plain_name(name: str) -> str:

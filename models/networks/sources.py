@@ -3,7 +3,7 @@
 import hashlib
 import os
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -45,8 +45,8 @@ def read_network(
     variable: str | None = None,
     matrix: str | None = None,
     transpose: bool = False,
-    delivery: str | None = None,
-    loss_column: str | None = None,
+    delivery: str | Sequence[str] | None = None,
+    loss_column: str | Sequence[str] | None = None,
     min_delivery: float | None = None,
     seed: int = 0,
 ) -> Network:
@@ -58,25 +58,8 @@ def read_network(
     >>> read_network("grid:4,5").link_count
     31
     """
-    options = ReadOptions(
-        format,
-        weight,
-        directed,
-        repeated,
-        radius,
-        header,
-        columns,
-        delimiter,
-        decimal,
-        encoding,
-        variable,
-        matrix,
-        transpose,
-        largest_component,
-        delivery,
-        loss_column,
-        min_delivery,
-    )
+    given = locals()
+    options = ReadOptions(**{option.name: given[option.name] for option in fields(ReadOptions)})
     return _with_warnings(load_network(source, options, seed=seed))
 
 
@@ -117,6 +100,10 @@ def load_network(source: Any, options: ReadOptions, *, seed: int = 0, connected:
 
 def finished(links: Links, name: str, options: ReadOptions, connected: bool, *, counted: bool = False) -> Loaded:
     """Apply the options that suit every source. If `counted`, repeats add up even where weights are ignored."""
+    if options.matrix == "delivery" and "matrix" in links.heeded:
+        from memcon.models.formats.shares import matrix_survey
+
+        links.survey, links.weights = matrix_survey(replace(links), options), None
     if options.weight is None and links.weights is not None:
         links.weights = (links.weights != 0).astype(float)
     if options.transpose:
@@ -133,20 +120,19 @@ def finished(links: Links, name: str, options: ReadOptions, connected: bool, *, 
         network = replace(network.with_weights(np.ones(network.link_count)), notes=network.notes)
     heeded = links.heeded | {"directed", "repeated"}
     if heard is not None:
-        notes = (*network.notes, *["swapped senders and receivers"] * options.transpose)
-        network, options = replace(network, delivery=heard, notes=notes), replace(options, transpose=False)
-        heeded |= {"delivery", "loss_column", "min_delivery"}
-    if options.transpose and network.directed:
-        network, heeded = replace(network, notes=(*network.notes, "reversed every arc")), heeded | {"transpose"}
+        network, heeded = replace(network, delivery=heard), heeded | {"delivery", "loss_column", "min_delivery"}
+    if options.transpose and (network.directed or heard is not None):
+        note = "reversed every arc" if heard is None else "swapped senders and receivers"
+        network, heeded = replace(network, notes=(*network.notes, note)), heeded | {"transpose"}
     network = network.connected(keep_largest=options.largest_component) if connected else network
     return Loaded(network, links.changes, options.given() - heeded)
 
 
 def _check_surveyed(survey: Survey | None, options: ReadOptions) -> None:
-    if options.surveyed is not None and survey is None:
+    if options.surveyed and survey is None:
         raise MemconError(
-            f"The network has no column or link attribute {quoted(options.surveyed)}. Measured links come as rows of a "
-            "sender, a receiver and a share, or as a graph whose links have attributes. For one loss, use --loss."
+            f"The network has no column or link attribute {quoted(options.surveyed[0])}. For a matrix of deliveries, "
+            "use --matrix delivery instead; for one loss on every link, --loss."
         )
 
 
@@ -199,7 +185,9 @@ def reordered(network: Network, nodelist: Sequence[Hashable]) -> Network:
 
 
 def _graph_links(graph: Any, options: ReadOptions) -> Links:
-    weight = None if options.weight == options.surveyed and not options.names_weight else options.weight
+    from memcon.models.formats.attributes import add_attributes
+
+    weight = None if options.surveyed == ["weight"] and not options.names_weight else options.weight
     row = {node: i for i, node in enumerate(graph)}
     edges = list(graph.edges(data=True))
     if weight not in (None, "weight") and edges and not any(weight in data for _, _, data in edges):
@@ -211,10 +199,9 @@ def _graph_links(graph: Any, options: ReadOptions) -> Links:
             f"The edge attribute {quoted(weight)} must be a number. Mend it, or use weight=None."
         ) from None
     tails, heads = (np.array([row[edge[end]] for edge in edges], dtype=int) for end in (0, 1))
-    links = Links(list(graph), tails, heads, weights, graph.is_directed(), heeded={"weight"})
-    if options.surveyed and (name := options.survey_name({str(key): None for *_, data in edges for key in data})):
-        from memcon.models.formats.shares import parse_survey
-
-        cells = [str(data.get(name, "")) for *_, data in edges]
-        links.survey = parse_survey(name, cells, lambda i: f"The edge {quoted(edges[i][:2])}", options)
+    links = Links(list(graph), tails, heads, weights, graph.is_directed())
+    attributes = [{str(key): value for key, value in data.items()} for *_, data in edges]
+    add_attributes(links, attributes, lambda i: f"The edge {quoted(edges[i][:2])}", options)
+    if len(links.tails) < len(edges):
+        links.changes, links.notes = links.changes + links.notes, []  # networkx itself would count those edges
     return links

@@ -70,9 +70,14 @@ class _Rows:
 
 
 def square_links(matrix: Any, nodes: Sequence[Hashable] | None, options: ReadOptions) -> Links:
+    if options.matrix == "delivery" and not sp.issparse(matrix):
+        matrix = np.where(np.eye(len(matrix), dtype=bool), 0, matrix)  # nobody measures itself, so NaN may stand there
     numbers = checked_numbers(matrix)
     spacing, notes = precision(numbers, matrix.dtype), []
     nodes = range(numbers.shape[0]) if nodes is None else nodes
+    if options.matrix == "delivery":
+        entries = sp.coo_array(sp.triu(numbers, 1) + sp.tril(numbers, -1))
+        return Links(nodes, entries.row, entries.col, entries.data, directed=True)
     if options.matrix != "adjacency" and _is_negated(numbers, spacing, asked=options.matrix in ("laplacian", "leader")):
         if not (options.matrix or np.ptp(numbers.diagonal()) or _Rows(-numbers, spacing).settled.any()):
             raise MemconError(
@@ -107,8 +112,11 @@ def checked_numbers(matrix: Any) -> sp.csr_array:
     numbers = sp.csr_array(matrix.astype(float))
     numbers.sum_duplicates()
     numbers.eliminate_zeros()
-    if not np.isfinite(numbers.data).all():
-        raise MemconError("The matrix holds NaN or infinity. Write 0 where there is no link.")
+    for i in np.flatnonzero(~np.isfinite(numbers.data))[:1]:
+        raise MemconError(
+            f"The matrix holds NaN or infinity in row {numbers.tocoo().row[i] + 1}, column {numbers.indices[i] + 1}. "
+            "Write the number that belongs there, or 0 where there is no link."
+        )
     sizes = np.abs(numbers.data)
     if sizes.max(initial=0) > 1e3 * HEAVIEST or sizes.min(initial=1) < 1e-300:
         raise LimitError(f"The matrix has entries beyond the limits of {1 / HEAVIEST:g} to {HEAVIEST:g}. Rescale them.")

@@ -1,7 +1,7 @@
 """How to read a network."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Annotated
 
 from click import Choice, option
@@ -62,7 +62,9 @@ class ReadingFlags:
     delivery: Annotated[
         str | None,
         option(
-            "--delivery", metavar="NAME", help="The column with the share of messages that each direction delivers."
+            "--delivery",
+            metavar="NAME",
+            help="The column with the share of messages that each direction delivers; or A,B for a row's two.",
         ),
     ]
     loss_column: Annotated[
@@ -117,22 +119,7 @@ class ReadingFlags:
     def _options(self) -> ReadOptions:
         if self.unweighted and self.weight:
             raise MemconError("--weight names the weights and --unweighted ignores them. Give one of the two.")
-        return ReadOptions(
-            format=self.format,
-            weight=None if self.unweighted else self.weight or "weight",
-            directed=self.directed,
-            repeated=self.repeated,
-            radius=self.radius,
-            header=self.header,
-            columns=self.columns.split(",") if self.columns else None,
-            delimiter=self.delimiter,
-            decimal=self.decimal,
-            encoding=self.encoding,
-            variable=self.variable,
-            matrix=self.matrix,
-            transpose=self.transpose,
-            largest_component=self.largest_component,
-            delivery=self.delivery,
-            loss_column=self.loss_column,
-            min_delivery=self.min_delivery,
-        )
+        given = {field.name: getattr(self, field.name) for field in fields(ReadOptions)}
+        given["weight"] = None if self.unweighted else self.weight or "weight"
+        given["columns"] = self.columns.split(",") if self.columns else None
+        return ReadOptions(**given)

@@ -8,6 +8,7 @@ from memcon.models.networks.options import ReadOptions
 from memcon.models.support.errors import MemconError
 
 _WRAPPERS = ("data", "attributes", "metadata", "properties")
+_USUAL_IDS = ("id", "key", "name", "label")
 
 
 def is_node_link(document: Any) -> bool:
@@ -17,6 +18,26 @@ def is_node_link(document: Any) -> bool:
 
 
 def document_links(document: Any, options: ReadOptions) -> Links:
+    entries, nodes, directed = _lists(document)
+    listed = [
+        _link(f"Link {i}", each, directed, listed=isinstance(document, list)) for i, each in enumerate(entries, 1)
+    ]
+    _name_ends(listed, nodes)
+    ends = {node_id(end, link.place) for link in listed for end in (link.tail, link.head)}
+    ids, by_position = _identities(nodes, ends)
+    records = Records(links=listed)
+    for i, (identity, node) in enumerate(zip(ids, nodes), 1):
+        records.add_node(f"Node {i}", identity, node.get("label", node.get("name")))
+    for link in listed if by_position else ():
+        link.tail, link.head = (ids[int(node_id(end, link.place))] for end in (link.tail, link.head))
+    links = records.finish(options)
+    if by_position:
+        links.notes.append("the links name nodes by position")
+    return links
+
+
+def _lists(document: Any) -> tuple[list[Any], list[dict[str, Any]], bool]:
+    """A document's links, the fields of its nodes, and whether it says that it is directed."""
     graph = _fields({"links": document} if isinstance(document, list) else document)
     for wrapper in ("elements", "graph"):
         if not {"links", "edges"} & set(graph) and isinstance(graph.get(wrapper), dict):
@@ -30,37 +51,44 @@ def document_links(document: Any, options: ReadOptions) -> Links:
             "networkx.node_link_data writes it."
         )
     directed = str(graph.get("directed")).strip().lower() in ("true", "1", "yes")
-    records = Records()
-    records.links = [
-        _link(f"Link {i}", entry, directed, listed=isinstance(document, list)) for i, entry in enumerate(lists[0], 1)
-    ]
-    fields = [_fields(node) if isinstance(node, dict) else {"id": node} for node in nodes]
-    ends = {node_id(end, link.place) for link in records.links for end in (link.tail, link.head)}
-    ids, by_position = _identities(fields, ends)
-    for i, (identity, node) in enumerate(zip(ids, fields), 1):
-        records.add_node(f"Node {i}", identity, node.get("label", node.get("name")))
-    if by_position:
-        for link in records.links:
-            link.tail, link.head = (ids[int(node_id(end, link.place))] for end in (link.tail, link.head))
-    links = records.finish(options)
-    links.notes += ["the links name nodes by position"] if by_position else []
-    return links
+    return lists[0], [_fields(node) if isinstance(node, dict) else {"id": node} for node in nodes], directed
+
+
+def _name_ends(links: list[LinkRecord], nodes: list[dict[str, Any]]) -> None:
+    """Replace an end that is an object by its id, or else by the field that tells most ends apart."""
+    objects = [_fields(end) for link in links for end in (link.tail, link.head) if isinstance(end, dict)]
+    if not objects:
+        return
+    known = {key: _values(nodes, key) for key in objects[0]}
+    key = max(
+        known, default="id", key=lambda key: (len(_values(objects, key) & known[key]), len(_values(objects, key)))
+    )
+    for link in links:
+        link.tail, link.head = (
+            end.get("id", end.get("index", _fields(end).get(key))) if isinstance(end, dict) else end
+            for end in (link.tail, link.head)
+        )
 
 
 def _identities(nodes: list[dict[str, Any]], ends: set[str]) -> tuple[list[Any], bool]:
-    """The nodes' ids, and whether the links count positions in the list instead of naming those ids."""
+    """The nodes' ids, which are the field whose values the ends use; and whether the ends count positions instead."""
     positions = [str(i) for i in range(len(nodes))]
-    for key in ("id", "key", "name", "label"):
-        if any(key in node for node in nodes):
-            ids = [node.get(key) for node in nodes]
-            known = {node_id(identity, "A node") for identity in ids if identity not in (None, "")}
-            if ends <= known or (key == "id" and (ends & known or not ends <= set(positions))):
-                return ids, False
-            if key == "id":
-                return ids, True
-            if ends & known and not ends <= set(positions):
-                return ids, False
-    return positions, False
+    keys = [key for key in _USUAL_IDS if any(key in node for node in nodes)]
+    if ends <= set(positions):
+        # Any field of small numbers could match these ends by chance, so only the usual ones count.
+        if "id" in keys:
+            return [node.get("id") for node in nodes], bool(ends) and not ends & _values(nodes, "id")
+        keys = [key for key in keys if ends <= _values(nodes, key)]
+    else:
+        keys += [key for node in nodes[:1] for key in node if len(_values(nodes, key)) == len(nodes)]
+    key = max(keys, default=None, key=lambda key: len(ends & _values(nodes, key)))
+    return positions if key is None else [node.get(key) for node in nodes], False
+
+
+def _values(objects: list[dict[str, Any]], key: str) -> set[str]:
+    """The values of one field that could be ids, as text."""
+    values = (each.get(key) for each in objects)
+    return {node_id(value, "A node") for value in values if value not in (None, "") and not isinstance(value, dict)}
 
 
 def _link(place: str, entry: Any, directed: bool, *, listed: bool) -> LinkRecord:
@@ -73,8 +101,7 @@ def _link(place: str, entry: Any, directed: bool, *, listed: bool) -> LinkRecord
             f"{place} is not an object with a 'source' and a 'target'. Convert the file to node-link JSON."
         )
     fields = _fields(entry)
-    ends = (fields.get(key, fields.get(other)) for key, other in (("source", "from"), ("target", "to")))
-    tail, head = (end.get("id", end.get("index")) if isinstance(end, dict) else end for end in ends)
+    tail, head = fields.get("source", fields.get("from")), fields.get("target", fields.get("to"))
     return LinkRecord(place, tail, head, directed, fields)
 
 

@@ -2,16 +2,14 @@
 
 import unicodedata
 from dataclasses import dataclass, field
-from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from memcon.models.formats.numbers import parse_weights
-from memcon.models.formats.shares import parse_survey
+from memcon.models.formats.attributes import add_attributes
 from memcon.models.networks.links import Links
 from memcon.models.networks.options import ReadOptions
-from memcon.models.support.errors import MemconError, counted, quoted
+from memcon.models.support.errors import MemconError, quoted
 
 
 @dataclass
@@ -24,13 +22,13 @@ class LinkRecord:
     attributes: dict[str, Any] = field(default_factory=dict)
 
 
+@dataclass
 class Records:
-    """Collects a file's nodes and links, and turns them into `Links`."""
+    """Collects a file's nodes and links, and turns them into `Links`. `defaults` stand in for missing attributes."""
 
-    def __init__(self) -> None:
-        self.labels: dict[str, str] = {}
-        self.links: list[LinkRecord] = []
-        self.defaults: dict[str, Any] = {}
+    labels: dict[str, str] = field(default_factory=dict)
+    links: list[LinkRecord] = field(default_factory=list)
+    defaults: dict[str, Any] = field(default_factory=dict)
 
     def add_node(self, place: str, identity: Any, label: Any = None) -> str:
         name = node_id(identity, place)
@@ -53,30 +51,10 @@ class Records:
         tails, heads = np.array(ends, dtype=int).reshape(-1, 2).T
         links = Links(list(index), tails, heads, directed=np.array([link.directed for link in self.links], dtype=bool))
         links.labels = labels if labels and labels != links.nodes else None
-        offered = dict.fromkeys(chain(self.defaults, *(link.attributes for link in self.links)))
-        if name := options.weight_name(offered):
-            spellings = [name, *(other for other in offered if other != name and other.casefold() == name.casefold())]
-            values = [
-                next(
-                    (_text(link.attributes[key]) for key in spellings if key in link.attributes),
-                    self.defaults.get(name),
-                )
-                for link in self.links
-            ]
-            if (missing := sum(value is None for value in values)) and options.weight:
-                links.notes.append(f"gave weight 1 to {counted(missing, 'link')} without {quoted(name)}")
-            cells = ["1" if value is None else str(value).strip() for value in values]
-            links.weights = parse_weights(cells, lambda i: self.links[i].place, options)
-        if name := options.survey_name(offered):
-            cells = [_text(link.attributes.get(name, self.defaults.get(name))).strip() for link in self.links]
-            links.survey = parse_survey(name, cells, lambda i: self.links[i].place, options)
-        links.heeded |= {"weight", "decimal"}
+        attributes = [self.defaults | link.attributes for link in self.links]
+        add_attributes(links, attributes, lambda i: self.links[i].place, options)
+        links.heeded.add("decimal")
         return links
-
-
-def _text(value: Any) -> str:
-    """A weight that is there and empty is a fault, unlike one that is left out."""
-    return "" if value is None else str(value)
 
 
 def node_id(value: Any, place: str) -> str:

@@ -1,7 +1,8 @@
 """Finding a block of numbers in a table, beneath its titles and beside its labels. `matrices.py` says what it is."""
 
 import re
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import islice
 
@@ -37,6 +38,8 @@ class Block:
 def read_block(table: Table, options: ReadOptions, prefer: Kind | None) -> Links | None:
     """The links of the matrix in a table; None if it holds none, or if its numbers are a link in each row."""
     rows = _rows(table)
+    if options.matrix == "delivery":
+        rows = [(line, [re.sub(r"^([\d.,]+)\s*%$", r"\1e-2", cell) for cell in cells]) for line, cells in rows]
     widest = max((len(cells) for _, cells in rows), default=0)
     for start in range(min(_TITLE_ROWS, len(rows) - 1)):
         for block, kind in _readings(rows[start:], options, prefer):
@@ -293,12 +296,34 @@ def _links(block: Block, kind: Kind, options: ReadOptions) -> Links:
         if summed and np.allclose(numbers[:-1, :-1].sum(axis=1), numbers[:-1, -1], rtol=1e-2):
             notes.append(f"dropped the row and column {quoted(labels.pop())}")
             numbers = numbers[:-1, :-1]
-    links = matrix_links(numbers, labels if len(labels) == len(numbers) else None, options, kind)
+    gaps = _gaps(block.rows) if kind == "matrix" and options.matrix != "delivery" else {}
+    try:
+        links = matrix_links(numbers, labels if len(labels) == len(numbers) else None, options, kind)
+    except MemconError:
+        _refuse_gaps(gaps, gaps)
+        raise
+    _refuse_gaps(gaps, links.tails[links.heads == len(numbers)].tolist())  # the rows that would hear a leader
     if kind == "edge-columns" and counts_rows([cells[0] for _, cells in block.rows]) and not options.format:
         notes.append("took the first column as a link; if it numbers the rows, remove it")
     links.notes += notes
     links.heeded.add("header")
     return links
+
+
+def _gaps(rows: list[Row]) -> dict[int, str]:
+    """For each row that lacks a number, what it has instead. A blank is a gap where most zeros are written out."""
+    cells = Counter(cell for _, row in rows for cell in row + [""] * (len(rows) - len(row)))
+    zeros = sum(count for cell, count in cells.items() if re.fullmatch(r"0([.,]0*)?", cell))
+    marks = {cell for cell in cells if cell.upper() in _MISSING or (cell in _EMPTY and cells[cell] < zeros)}
+    found = ((i, line, marks.intersection([*row, ""][: len(rows)])) for i, (line, row) in enumerate(rows))
+    return {i: f"Line {line} has {quoted(max(gap)) if max(gap) else 'a blank'}" for i, line, gap in found if gap}
+
+
+def _refuse_gaps(gaps: dict[int, str], rows: Iterable[int]) -> None:
+    """A gap counts as 0, so the sum of its row says nothing about the matrix. Stop if it is one of these rows."""
+    for row in rows:
+        if row in gaps:
+            raise MemconError(f"{gaps[row]} where a number belongs, so its sum is not known. Write the number there.")
 
 
 def _completed(block: Block, numbers: np.ndarray, notes: list[str], options: ReadOptions) -> np.ndarray:

@@ -58,8 +58,7 @@ class Table:
     @classmethod
     def of(cls, rows: Iterable[Iterable[str]]) -> "Table":
         """Cells that are split already. Each row stands on the line of its own number."""
-        quoted = (('"' + cell.replace('"', '""').replace("\n", " ") + '"' for cell in row) for row in rows)
-        return cls("".join(",".join(row) + "\n" for row in quoted), ",")
+        return cls("".join(",".join(map(in_quotes, row)).replace("\n", " ") + "\n" for row in rows), ",")
 
     @property
     def is_short(self) -> bool:
@@ -142,8 +141,17 @@ def series_prefix(cells: list[str]) -> str | None:
     )
 
 
+def in_quotes(cell: str) -> str:
+    return '"' + cell.replace('"', '""') + '"'
+
+
+def cell_at(row: list[str], index: int) -> str:
+    """A row's cell, which is empty beyond the row's end."""
+    return row[index] if index < len(row) else ""
+
+
 def column(rows: Iterable[list[str]], index: int) -> list[str]:
-    return [row[index] if index < len(row) else "" for row in rows]
+    return [cell_at(row, index) for row in rows]
 
 
 def counts_rows(cells: list[str]) -> bool:

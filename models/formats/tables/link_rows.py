@@ -4,16 +4,15 @@ import re
 from array import array
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from itertools import chain
 
 import numpy as np
 
+from memcon.models.formats.attributes import add_attributes, add_columns
 from memcon.models.formats.numbers import is_number, parse_weights
-from memcon.models.formats.shares import parse_survey
-from memcon.models.formats.tables.cells import SPACE, Row, Table, series_prefix
+from memcon.models.formats.tables.cells import SPACE, Row, Table, cell_at, series_prefix
 from memcon.models.formats.tables.link_columns import ARROWS, BACK_ARROWS, Layout, find_layout
 from memcon.models.formats.tables.margins import account_for, without_totals
-from memcon.models.formats.tables.names import checked_names, near_twins
+from memcon.models.formats.tables.names import name_nodes
 from memcon.models.formats.tables.plain_integers import read_plain_integers
 from memcon.models.networks.links import Links
 from memcon.models.networks.matrices import entry_links, refuse_edge_keys
@@ -30,7 +29,7 @@ def read_link_rows(table: Table, options: ReadOptions) -> Links:
     line, cells = table.head[layout.first]
     weighted = layout.weight is not None
     in_order = (layout.tail, layout.head, layout.weight or 2, len(cells)) == (0, 1, 2, 2 + weighted)
-    in_order = in_order and layout.survey is None
+    in_order = in_order and not layout.survey
     links = (read_plain_integers(table, line, weighted) if in_order else None) or _read_rows(table, layout, options)
     links.notes[:0] = layout.notes
     account_for(layout.above, links, headed=bool(layout.names))
@@ -85,9 +84,10 @@ def _question_first_row(links: Links, table: Table, layout: Layout) -> None:
 
 def _read_rows(table: Table, layout: Layout, options: ReadOptions) -> Links:
     index: dict[str, int] = {}
-    ends, lines, weights, arcs = array("i"), array("i"), [], []
+    ends, lines = array("i"), array("i")
+    wanted = (layout.weight, layout.direction, layout.arrow, *layout.survey, *layout.attributes)
+    columns: dict[int, list[str]] = {i: [] for i in wanted if i is not None}
     notes: list[str] = []
-    measured: list[str] = []
     needed, remarks = max(layout.tail, layout.head), set()
     width = len(layout.names) or len(table.head[layout.first][1])
     for line, cells in without_totals(_body(table, layout), notes):
@@ -97,16 +97,9 @@ def _read_rows(table: Table, layout: Layout, options: ReadOptions) -> Links:
             remarks |= _remarks(line, cells, width, table, layout)
         ends.append(index.setdefault(cells[layout.tail], len(index)))
         ends.append(index.setdefault(cells[layout.head], len(index)))
-        if layout.arrow is not None:
-            arcs.append(cells[layout.arrow] in ARROWS + BACK_ARROWS)
-            ends[-2:] = ends[-1:-3:-1] if cells[layout.arrow] in BACK_ARROWS else ends[-2:]
         lines.append(line)
-        if layout.weight is not None:
-            weights.append(cells[layout.weight] if layout.weight < len(cells) else "")
-        if layout.survey is not None:
-            measured.append("".join(cells[layout.survey : layout.survey + 1]))
-        if layout.direction is not None:
-            arcs.append("".join(cells[layout.direction : layout.direction + 1]).lower() == "directed")
+        for i, column in columns.items():
+            column.append(cell_at(cells, i))
         if not len(lines) % 2**18:
             progress(f"read {len(lines):,} links")
             check_counts(len(index), len(lines) / 2)
@@ -115,21 +108,40 @@ def _read_rows(table: Table, layout: Layout, options: ReadOptions) -> Links:
     for line, cell in sorted(remarks):
         if cell in index:
             raise MemconError(f"Line {line} names the third node {quoted(cell)}. Give each line one link.")
-    notes += [f"ignored {counted(len(remarks), 'remark')} beyond the last column"] * bool(remarks)
+    if remarks:
+        notes.append(f"ignored {counted(len(remarks), 'remark')} beyond the last column")
     numbered = np.array(ends)
-    names = checked_names(list(index), lambda node: lines[int(np.argmax(numbered == node)) // 2], table, options)
-    merged = {name: i for i, name in enumerate(dict.fromkeys(names))}
-    numbered = numbered if len(merged) == len(names) else np.array([merged[name] for name in names])[numbered]
-    links = Links(list(merged), numbered[0::2], numbered[1::2], directed=np.array(arcs) if arcs else False, notes=notes)
-    links.notes += near_twins(list(merged))
-    if layout.survey is not None:
-        name = layout.names[layout.survey] if layout.names else f"column {layout.survey + 1}"
-        links.survey = parse_survey(name, measured, lambda i: f"Line {lines[i]}", options)
-    if not layout.names and any(cell.startswith("{") for cell in weights[:200]):
-        weights = _dictionary_weights(weights, lambda i: f"Line {lines[i]}", links, options)
-    if weights:
-        links.weights = parse_weights(weights, lambda i: f"Line {lines[i]}", options)
+    links = Links(list(index), numbered[0::2], numbered[1::2], notes=notes)
+    name_nodes(links, lambda node: lines[int(np.argmax(numbered == node)) // 2], table, options)
+    _add_directions(links, columns, layout)
+    _add_numbers(links, columns, layout, lambda i: f"Line {lines[i]}", options)
     return links
+
+
+def _add_directions(links: Links, columns: dict[int, list[str]], layout: Layout) -> None:
+    if layout.direction is not None:
+        links.directed = np.array([cell.lower() == "directed" for cell in columns[layout.direction]])
+    if layout.arrow is not None:
+        links.directed, back = (np.isin(columns[layout.arrow], marks) for marks in (ARROWS + BACK_ARROWS, BACK_ARROWS))
+        links.tails, links.heads = np.where(back, [links.heads, links.tails], [links.tails, links.heads])
+
+
+def _add_numbers(
+    links: Links, columns: dict[int, list[str]], layout: Layout, place: Callable[[int], str], options: ReadOptions
+) -> None:
+    """Act on the weights and the other columns. networkx's `{'weight': 2}` is read by pattern, and never evaluated."""
+    weights = [] if layout.weight is None else columns[layout.weight]
+    if not layout.names and any(cell.startswith("{") for cell in weights[:200]):
+        found = (
+            _ATTRIBUTE.findall(cell) if cell[:1] in "{" else [(options.weight or "weight", cell)] for cell in weights
+        )
+        add_attributes(links, [{key: value.strip("'\" ") for key, value in pairs} for pairs in found], place, options)
+        return
+    if weights:
+        links.weights = parse_weights(weights, place, options)
+    names = {i: layout.names[i] if i < len(layout.names) else f"column {i + 1}" for i in columns}
+    named = {names[i]: columns[i] for i in layout.attributes + layout.survey}
+    add_columns(links, named, [names[i] for i in layout.survey], place, options)
 
 
 def _body(table: Table, layout: Layout) -> Iterator[Row]:
@@ -150,17 +162,3 @@ def _remarks(line: int, cells: list[str], width: int, table: Table, layout: Layo
             "node's neighbours, use --format neighbours."
         )
     return {(line, cell) for cell in extra}
-
-
-def _dictionary_weights(cells: list[str], place: Callable[[int], str], links: Links, options: ReadOptions) -> list[str]:
-    """The weights in networkx's `{'weight': 2}` cells, read by pattern and never evaluated."""
-    usual = options.weight or "weight"
-    found = [dict(_ATTRIBUTE.findall(cell)) if cell[:1] in "{" else {usual: cell} for cell in cells]
-    offered = dict.fromkeys(chain.from_iterable(found))
-    if name := options.survey_name(offered):
-        links.survey = parse_survey(name, [each.get(name, "").strip("'\" ") for each in found], place, options)
-    if not (name := options.weight_name(offered)):
-        return []
-    if (missing := sum(name not in attributes for attributes in found)) and options.weight:
-        links.notes.append(f"gave weight 1 to {counted(missing, 'link')} without {quoted(name)}")
-    return [attributes.get(name, "1").strip("'\" ") for attributes in found]

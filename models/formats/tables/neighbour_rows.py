@@ -12,7 +12,7 @@ from memcon.models.formats.tables.cells import SPACE, Row, Table, column, series
 from memcon.models.formats.tables.headings import named_ends
 from memcon.models.formats.tables.link_columns import ARROWS
 from memcon.models.formats.tables.margins import account_for
-from memcon.models.formats.tables.names import checked_names, near_twins
+from memcon.models.formats.tables.names import name_nodes
 from memcon.models.networks.links import Links
 from memcon.models.networks.neighbours import is_closed, is_mutual, neighbour_links
 from memcon.models.networks.options import ReadOptions, plain_name
@@ -94,13 +94,7 @@ def _named(links: Links, rows: list[Row], table: Table, options: ReadOptions) ->
     cells = list(map(str, links.nodes))
     if "" in cells:
         raise MemconError(f"Line {next(line for line, row in rows if not row[0])} names no node. Mend or remove it.")
-    names = checked_names(
-        cells, lambda i: next(n for n, row in rows if any(cells[i] in c for c in row)), table, options
-    )
-    index = {name: i for i, name in enumerate(dict.fromkeys(names))}
-    position = np.array([index[name] for name in names], dtype=int)
-    links.nodes, links.tails, links.heads = list(index), position[links.tails], position[links.heads]
-    links.notes += near_twins(list(index))
+    name_nodes(links, lambda i: next(n for n, row in rows if any(cells[i] in c for c in row)), table, options)
     links.heeded.add("format")
     return links
 

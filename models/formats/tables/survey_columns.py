@@ -1,10 +1,8 @@
-"""What the headings of a link survey say: who sends, who receives, and what was measured."""
+"""What the headings of a link survey say: who sends, and who receives."""
 
 import re
 
-from memcon.models.formats.numbers import is_amount
 from memcon.models.formats.tables.cells import column
-from memcon.models.networks.options import plain_name
 from memcon.models.support.errors import MemconError, quoted
 
 _SENDS, _RECEIVES = 1, -1
@@ -15,11 +13,6 @@ _ROLES = (
     (_RECEIVES, r"rx\w*|receiv(er|ing)\w*|recipient|recv|rcv|listen(er|ing)|observer|sink|de?st\w*|target\w*|to"),
 )
 """Phrases come first, since "listens to" heads the senders."""
-
-_DELIVERY = re.compile(r"deliver|^(pdr|prr|psr)|reception|success")
-_LOSS = re.compile(r"loss|lost|^(per|plr)$|drop")
-_RATIO = re.compile(r"^(pdr|prr|psr|per$|plr)|rat(e|io)|share|quality|percent|pct")
-_TOTAL = re.compile(r"sent|total|transmitted|attempt|probes|^(n|count|packets|tx(count|packets))$")
 
 
 def _role(heading: str) -> int:
@@ -45,25 +38,3 @@ def sender_first(names: list[str], first: int, second: int, *, named: bool) -> t
             "say the opposite. Swap the two, and add --transpose if the headings are wrong."
         )
     return second, first
-
-
-def flag_for(name: str, cells: list[str]) -> str | None:
-    """The flag that names this column, if it seems to hold measurements."""
-    if not cells or not all(is_amount(cell.removesuffix("%").strip()) for cell in cells):
-        return None
-    plain = plain_name(name)
-    return "--loss-column" if _LOSS.search(plain) else "--delivery" if _DELIVERY.search(plain) else None
-
-
-def refuse_counts(names: list[str], rows: list[list[str]], measured: int) -> None:
-    """Whole numbers beside the number sent would pass for percentages."""
-    name, cells = names[measured], column(rows, measured)
-    if "%" in name or _RATIO.search(plain_name(name)) or not all(map(str.isdigit, cells)):
-        return
-    for i, heading in enumerate(names[:100]):
-        totals = set(column(rows, i))
-        if i != measured and _TOTAL.search(plain_name(heading)) and all(map(str.isdigit, totals)) and totals != {"100"}:
-            raise MemconError(
-                f"The column {quoted(name)} seems to count messages, out of those in {quoted(heading)}. Divide it by "
-                "that column; or, if it is in percent, put % in its heading."
-            )

@@ -7,7 +7,7 @@ from pathlib import Path
 import mpmath
 import pytest
 
-from oracles import said
+from oracles import ROOT, said
 
 BAND = "certify --interval 1 9 --alpha 0.25"
 
@@ -93,7 +93,7 @@ def test_the_printed_rate_holds_for_either_reading_of_the_printed_parameters(com
             assert max(map(abs, mpmath.polyroots(exact, maxsteps=2000, extraprec=800, asc=True))) <= rate
 
 
-def test_a_tap_that_is_only_dust_is_0(command):
+def test_a_tap_that_is_only_rounding_is_0(command):
     design = command.json("design star:9 --memory 3")
     assert design["theta"][2] == 0 and design["rate"] <= design["lower_bound"] + 1e-5 and design["rate"] < 0.388109
 
@@ -104,3 +104,64 @@ def test_a_report_sets_like_beside_like(command):
     quicker = re.search(r"In fewer steps than memcon\S+s design: ([^.]*)\.", page)[1].split(", ")
     assert {"mem", "gmem", "optmem", "chebyshev"} <= set(quicker)
     assert "Every row is for the network exactly as it was read" in page
+
+
+DATA = ROOT / "tests/data"
+FEEDER, SURVEYED = (9, 8, 0.186231, 4.695793), (5, 5, 0.697224, 4.302776)
+LINES = [line.split()[1:] for line in (DATA / "linedata.txt").read_text().splitlines()]
+
+
+def graph_read(command, *words):
+    found = command.json("spectrum", *words)
+    return pytest.approx((found["nodes"], found["edges"], found["lambda_2"][0], found["lambda_n"][1]), abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("name", "flags", "cause", "advice", "expected"),
+    [
+        ("mesh-two-tq.json", "--delivery source_tq", "two directions", "--delivery source_tq,target_tq", SURVEYED),
+        ("mesh-two-tq.json", "--delivery target_tq", "two directions", "--delivery source_tq,target_tq", SURVEYED),
+        ("netjson-lq.json", "--delivery cost", "count of tries", "--delivery link_quality", SURVEYED),
+        ("netjson-lq.json", "--loss-column cost", "count of tries", "--delivery link_quality", SURVEYED),
+        ("prr-matrix.csv", "--delivery prr", "matrix of deliveries", "--matrix delivery", SURVEYED),
+        ("linedata.txt", "", "row numbers", "--columns 2,3 --unweighted", FEEDER),
+    ],
+)
+def test_the_first_advice_on_a_file_leads_to_its_graph(command, name, flags, cause, advice, expected):
+    refusal = " ".join(command("spectrum", DATA / name, flags, status=2).stderr.split())
+    assert cause in refusal and refusal[refusal.index(" --") + 1 :].startswith(advice)
+    assert expected == graph_read(command, DATA / name, advice)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [[str(100 + 10 * i), *line] for i, line in enumerate(LINES)],
+        [[str(i), u, v, "0" if i == 4 else r, x, "0", "1", "0"] for i, (u, v, r, x) in enumerate(LINES, 1)],
+    ],
+    ids=["numbers with gaps", "square, with a resistance of 0"],
+)
+def test_other_tables_of_lines_get_the_same_advice(command, rows):
+    Path("lines.txt").write_text("\n".join(map(" ".join, rows)))
+    assert "--columns 2,3 --unweighted" in " ".join(command("spectrum lines.txt", status=2).stderr.split())
+    assert graph_read(command, "lines.txt --columns 2,3 --unweighted") == FEEDER
+
+
+def test_a_survey_has_one_rate_as_pairs_and_as_a_matrix(command):
+    design = command.json("design", DATA / "mesh-two-tq.json", "--delivery source_tq,target_tq -o d.json")
+    assert command.json("certify", DATA / "prr-matrix.csv", "--matrix delivery --protocol d.json")["rate"] == (
+        pytest.approx(design["rate"], abs=1e-5)
+    )
+
+
+def test_a_name_in_two_spellings_is_the_cause_of_a_disconnection(command):
+    survey = (DATA / "survey-case-two-way.csv").read_text()
+    Path("graph.json").write_text('{"edges": [["a", "Gate-1"], ["gate_1", "b"]]}')
+    Path("mended.csv").write_text(survey.replace("GATE", "gate"))
+    for words, twins in (
+        ([DATA / "survey-case-two-way.csv", "--delivery delivered"], "'GATE' and 'gate' may be one node"),
+        (["graph.json"], "'Gate-1' and 'gate_1' may be one node"),
+    ):
+        refusal = " ".join(command("spectrum", *words, status=2).stderr.split())
+        assert twins in refusal and "--largest-component" not in refusal
+    assert graph_read(command, "mended.csv --delivery delivered") == (4, 3, 0.585786, 3.414214)

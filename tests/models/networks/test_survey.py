@@ -1,9 +1,12 @@
 import networkx as nx
+import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
 
 from memcon import MemconError, MemconWarning, read_network, write_network
+
+from oracles import ROOT, facts
 
 ROWS = [("a", "b", 0.9), ("b", "a", 0.8), ("b", "c", 1.0), ("c", "b", 0.55), ("a", "c", 0.9), ("c", "a", 0.2)]
 HEARD = {row[:2]: row[2] for row in ROWS[:4]}
@@ -154,3 +157,58 @@ def test_a_column_that_is_not_there_is_refused(read):
     for make in (lambda: read("u,v,prr\na,b,0.9"), lambda: read_network("star:9", delivery="pdr")):
         with pytest.raises(MemconError, match="'pdr'"):
             make()
+
+
+PAIRS = [("a", "b", 0.9, 0.8), ("b", "c", 1.0, 0.55), ("a", "c", 0.9, 0.2)]
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        *("pdr_ab,pdr_ba", "lq,nlq", "forward,reverse", "PRR A->B,PRR B->A", "pdr,pdr_back", "p12,p21", "df,dr"),
+        *("link_quality,neighbor_link_quality", "txQuality,rxQuality", "sourcetq,targettq", "pdr_up,pdr_down"),
+    ],
+)
+def test_a_row_may_hold_both_directions(read, names):
+    forth, back = names.split(",")
+    text = "\n".join([f"from,to,{back},{forth}", *(f"{u},{v},{q},{p}" for u, v, p, q in PAIRS)])
+    graph = nx.DiGraph([(u, v, {forth: p, back: q}) for u, v, p, q in PAIRS])
+    assert deliveries(read(text, delivery=names)) == deliveries(read_network(graph, delivery=(forth, back))) == HEARD
+    for name in (forth, back):
+        with pytest.raises(MemconError, match=f"two directions.*--delivery '?{names}"):
+            read(text, delivery=name)
+    assert deliveries(read(text, delivery=[forth, forth]))["b", "a"] == 0.9
+
+
+def test_both_directions_by_number_as_losses_and_in_two_scales(read):
+    assert deliveries(read("a b 0.9 0.8\nb c 1 0.55\na c 0.9 0.2", delivery="3,4")) == HEARD
+    assert deliveries(read("u,v,p,q\na,b,0.1,20%\nb,c,0,45%\na,c,0.1,80%", loss_column="p, q")) == HEARD
+    assert deliveries(read("u;v;pdr, mean\na;b;0.9", delivery="pdr, mean"))["b", "a"] == 0.9
+    with pytest.raises(MemconError, match="Name one or two"):
+        read("u,v,p,q,r\na,b,1,1,1", delivery="p,q,r")
+    with pytest.raises(MemconError, match="Line 3 gives the direction from 'b' to 'a' another delivery"):
+        read("u,v,p,q\na,b,1,0.9\nb,a,0.8,1", delivery="p,q")
+
+
+def test_a_matrix_of_deliveries_has_a_row_for_each_sender(read):
+    shares = np.array([[np.nan, 0.9, 0.9], [0.8, np.nan, 1], [0.2, 0.55, np.nan]])
+    frame = pd.DataFrame(shares, [*"abc"], [*"abc"])
+    texts = [frame.to_csv(), (100 * frame).fillna(100).to_csv(float_format="%.0f"), frame.to_csv(na_rep="-")]
+    texts.append((100 * frame).to_csv(float_format="%.0f %%"))
+    for text in texts:
+        assert deliveries(read(text, matrix="delivery")) == HEARD
+    assert deliveries(read_network(frame, matrix="delivery")) == HEARD
+    assert deliveries(read_network(frame.T, matrix="delivery", transpose=True, weight=None)) == HEARD
+    assert read_network(shares, matrix="delivery", min_delivery=0.2).delivery[0, 2] == 0.2
+    with pytest.raises(MemconError, match=r"from 'a' to 'c' has the delivery '1\.4'"):
+        read(texts[0].replace("0.9,0.9", "0.9,1.4"), matrix="delivery")
+    network = read_network(ROOT / "tests/data/prr-matrix.csv", matrix="delivery")
+    assert facts(network) == pytest.approx((5, 5, 0.697224, 4.302776)) and deliveries(network)["n2", "n1"] == 0.95
+
+
+@pytest.mark.parametrize(
+    ("name", "flag"), [("ETX", "delivery"), ("ETX", "loss_column"), ("linkCost", "loss_column"), ("w", "delivery")]
+)
+def test_a_count_of_tries_is_no_percentage(read, name, flag):
+    with pytest.raises(MemconError, match=r"count of tries.*Give the share"):
+        read(f"u,v,{name}\na,b,1.1\nb,c,1.25\nc,a,7", **{flag: name})
