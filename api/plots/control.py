@@ -1,5 +1,6 @@
 """Plots for the classical tools: a plant's loop, and a polynomial's roots."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -48,19 +49,25 @@ def polynomial_roots(found: Stability, *, ax: Axes = None) -> Axes:
         ax.plot(roots.real, roots.imag, "x", color=VERMILION, markersize=9, label="roots")
         _stable_region(ax, radius)
         return legend_below(ax)
+    return _against_gain(found, found.gain_ranges, radius, ax)
+
+
+def _against_gain(found: Stability, stable: Sequence[tuple[float, float]], radius: float | None, ax: Axes) -> Axes:
+    """The least stable root against K, with the stable ranges shaded. `radius` is None in continuous time."""
     ax = axes(ax, "Stability against the gain", "gain K", "largest real part" if radius is None else "largest modulus")
-    ends = [end for each in found.gain_ranges for end in each if abs(end) < 1e300] or [0.0]
+    ends = [end for each in stable for end in each if abs(end) < 1e300] or [0.0]
     margin = 0.4 * (max(ends) - min(ends)) or max(5.0, abs(ends[0]))
     gains = np.linspace(min(ends) - margin, max(ends) + margin, 800)
     each = (_roots(found, gain) for gain in gains)
     worst = np.array([(roots.real if radius is None else abs(roots)).max(initial=-np.inf) for roots in each])
     ax.plot(gains, worst, color=BLUE, label="the least stable root")
-    ax.axhline(radius or 0, color=GREY, linestyle=":", label="limit of stability")
-    for i, span in enumerate(found.gain_ranges):
+    limit = radius or 0
+    ax.axhline(limit, color=GREY, linestyle=":", label="limit of stability")
+    for i, span in enumerate(stable):
         ax.axvspan(*np.clip(span, gains[0], gains[-1]), color=PALE, zorder=0, label=None if i else "stable")
     # Where the degree drops, a root runs off to infinity.
-    low, high = np.quantile(np.r_[worst[np.isfinite(worst)], radius or 0], (0, 0.9))
-    low, high = min(low, radius or 0), max(high, radius or 0)
+    low, high = np.quantile(np.r_[worst[np.isfinite(worst)], limit], (0, 0.9))
+    low, high = min(low, limit), max(high, limit)
     ax.set_ylim(low - 0.1 * (high - low or 1), high + 0.4 * (high - low or 1))
     return legend_below(ax, 3)
 

@@ -24,7 +24,7 @@ def picture_format(path: FilePath) -> str:
 
 
 def picture(kind: str, *panels: Panel) -> bytes:
-    """The panels side by side, the same whatever a user's matplotlibrc says."""
+    """A picture file of the panels side by side, the same whatever a user's matplotlibrc says."""
     from matplotlib import style
     from matplotlib.figure import Figure
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from memcon.models.protocol import Protocol
 from memcon.models.spectrum import Spectrum
-from memcon.plots.roots import rate_label, spectrum_and_rate
+from memcon.plots.roots import certified_radius
 from memcon.plots.style import BLACK, CIRCLE, GREY, PALE, VERMILION, Axes, axes, legend_below, without_tex
 from memcon.robust.rates.floating import root_radii
 
@@ -14,7 +14,7 @@ from memcon.robust.rates.floating import root_radii
 @without_tex
 def allowed_region(protocol: Protocol, target: Any, *, ax: Axes = None) -> Axes:
     """The eigenvalues in the complex plane, inside the region in which the protocol has its certified rate."""
-    spectrum, rate = spectrum_and_rate(protocol, target)
+    spectrum, radius, label = certified_radius(protocol, target)
     ax = axes(ax, "Eigenvalues, and where the rate holds", "real part of λ", "imaginary part of λ")
     tallest, margin = np.abs(spectrum.sample(200).imag).max(), 0.15 * spectrum.hi
     # The imaginary axis is stretched to the eigenvalues, which often lie in a thin strip.
@@ -22,19 +22,19 @@ def allowed_region(protocol: Protocol, target: Any, *, ax: Axes = None) -> Axes:
     across, up = np.linspace(-margin, spectrum.hi + margin, 260), np.linspace(0, height, 110)
     upper = root_radii(protocol.trimmed().polynomial(across + 1j * up[:, None]))
     grid = (across, np.r_[-up[:0:-1], up], np.r_[upper[:0:-1], upper])
-    if upper.min() < rate:
-        ax.contourf(*grid, levels=[0, rate], colors=[PALE])
-    for level, colour, dashes in ((rate, VERMILION, "--"), (1, GREY, ":")):
+    if upper.min() < radius:
+        ax.contourf(*grid, levels=[0, radius], colors=[PALE])
+    for level, colour, dashes in ((radius, VERMILION, "--"), (1, GREY, ":")):
         if upper.min() < level < upper.max():
             ax.contour(*grid, levels=[level], colors=[colour], linestyles=dashes, linewidths=1.2)
-    ax.fill([], [], facecolor=PALE, edgecolor=VERMILION, linestyle="--", label=rate_label(protocol, rate))
+    ax.fill([], [], facecolor=PALE, edgecolor=VERMILION, linestyle="--", label=label)
     ax.plot([], [], ":", color=GREY, label="limit of convergence")
     draw_in_plane(spectrum, ax)
     return legend_below(ax, 3)
 
 
 def draw_in_plane(spectrum: Spectrum, ax: Axes) -> None:
-    """Small bands and discs as dots, and the others by their outlines, each with its conjugate."""
+    """Draw a spectrum with its conjugate: small bands and discs as dots, and larger shapes by their outlines."""
     shapes = [(complex(lo + hi) / 2, (hi - lo) / 2, height) for lo, hi, height in spectrum.ellipses]
     shapes += [((lo + hi) / 2, (hi - lo) / 2, 0.0) for lo, hi in spectrum.bands]
     shapes += [(complex(x, side * y), r, r) for x, y, r in spectrum.discs for side in ((1, -1) if y else (1,))]

@@ -26,34 +26,41 @@ from memcon.plots.style import (
 from memcon.robust.certificate import checked_protocol
 from memcon.robust.rates.exact import rate_bounds
 from memcon.robust.rates.floating import root_radii, roots
-from memcon.robust.targets import spectrum_of
+from memcon.robust.targets import as_target, spectrum_of
+from memcon.robust.uncertainty.delay import per_step
 
 
 @without_tex
 def rate_curve(protocol: Protocol, target: Any, *, ax: Axes = None) -> Axes:
-    """The largest root modulus against λ, with the spectrum and the certified rate marked."""
-    spectrum, rate = spectrum_and_rate(protocol, target)
+    """The rate of a mode against its eigenvalue λ, with the spectrum and the certified rate marked."""
+    spectrum, radius, label = certified_radius(protocol, target)
+    rate = radius ** (1 / protocol.period)
+
+    def rates(eigenvalues: np.ndarray) -> np.ndarray:
+        return root_radii(protocol.polynomial(eigenvalues)) ** (1 / protocol.period)
+
     _check_real(spectrum)
-    ax = axes(ax, "Rate at each eigenvalue", "eigenvalue λ", "largest root modulus")
+    ax = axes(ax, "Rate at each eigenvalue", "eigenvalue λ", "rate")
     margin = 0.08 * max(spectrum.hi - spectrum.lo, 0.5 * spectrum.hi)
     grid = np.union1d(np.linspace(max(spectrum.lo - margin, 0), spectrum.hi + margin, 900), spectrum.sample(200))
-    ax.plot(grid, root_radii(protocol.polynomial(grid)), color=BLUE, label="rate of that mode")
+    ax.plot(grid, rates(grid), color=BLUE, label="rate of that mode")
     if len(points := shade_bands(ax, spectrum.bands, grid[-1] - grid[0]).mean(axis=1)):
         size = 6 if len(points) < 40 else 2.5
-        ax.plot(points, root_radii(protocol.polynomial(points)), "o", color=BLACK, markersize=size, label="eigenvalues")
-    ax.axhline(rate, color=VERMILION, linestyle="--", zorder=1.5, label=rate_label(protocol, rate))
+        ax.plot(points, rates(points), "o", color=BLACK, markersize=size, label="eigenvalues")
+    ax.axhline(rate, color=VERMILION, linestyle="--", zorder=1.5, label=label)
     ax.axhline(1, color=GREY, linestyle=":", label="limit of convergence")
     gap = max(abs(1 - rate), 1e-6)
-    least = root_radii(protocol.polynomial(grid)).min()
+    least = rates(grid).min()
     ax.set_ylim(max(0, min(least, rate) - 0.4 * gap), max(1, rate) + 0.15 * max(gap, 1 - least))
     return legend_below(ax)
 
 
 @without_tex
 def root_locus(protocol: Protocol, target: Any, *, ax: Axes = None) -> Axes:
-    """The roots of h(z; λ) as λ crosses the spectrum, inside the circle of the certified rate."""
-    spectrum, rate = spectrum_and_rate(protocol, target)
-    protocol = protocol.trimmed()
+    """The roots of each mode's polynomial as λ crosses the spectrum, inside the circle that certifies the rate."""
+    spectrum, radius, label = certified_radius(protocol, target)
+    if protocol.period > 1:
+        label = f"{text_up(radius, 4)} in {protocol.period} steps:\n{label}"
     ax = axes(ax, "Roots: the furthest from 0 sets the rate", "real part", "imaginary part")
     if len(spectrum.bands) > 1 and not spectrum.is_complex:
         between = roots(protocol.polynomial(spectrum.hull().sample(1500))).ravel()
@@ -66,15 +73,8 @@ def root_locus(protocol: Protocol, target: Any, *, ax: Axes = None) -> Axes:
     if protocol.memory:
         memory = np.roots(protocol.memory_polynomial())
         ax.plot(memory.real, memory.imag, "x", color=BLACK, label="roots of the memory alone")
-    ax.plot(
-        rate * CIRCLE.real,
-        rate * CIRCLE.imag,
-        "--",
-        color=VERMILION,
-        linewidth=1.5,
-        zorder=5,
-        label=rate_label(protocol, rate),
-    )
+    circle = radius * CIRCLE
+    ax.plot(circle.real, circle.imag, "--", color=VERMILION, linewidth=1.5, zorder=5, label=label)
     ax.plot(CIRCLE.real, CIRCLE.imag, ":", color=GREY, label="limit of convergence")
     ax.set_aspect("equal", adjustable="datalim")
     return legend_below(ax, 3)
@@ -82,14 +82,15 @@ def root_locus(protocol: Protocol, target: Any, *, ax: Axes = None) -> Axes:
 
 @without_tex
 def stability_region(target: Any, *, ax: Axes = None) -> Axes:
-    """The one-tap protocols (α, θ0) that converge, with contours of their rate and the best of them."""
+    """The gain α and momentum β at which one tap converges, with contours of the rate and the best choice."""
     spectrum = spectrum_of(target)
     _check_real(spectrum)
-    ax = axes(ax, "One-tap protocols that converge", "gain α", "memory weight θ0")
-    # Convergence needs |θ0| < 1 and 0 < α·hi < 2(1 + θ0): a triangle.
+    ax = axes(ax, "One-tap protocols that converge", "gain α", "momentum β")
+    # Convergence needs |β| < 1 and 0 < α·hi < 2(1 + β): a triangle.
     ax.fill([0, 4 / spectrum.hi, 0], [-1, 1, 1], facecolor=PALE, edgecolor=BLUE, label="converges")
     best = one_tap_protocol(spectrum.lo, spectrum.hi)
-    rate = best.theta[0] ** 0.5
+    momentum = -best.theta[1]
+    rate = momentum**0.5
     for share, dashes in ((0.7, "-"), (0.3, "--")):
         # The Routh inequalities at radius r cut out a smaller triangle.
         r = float(text_up(1 - (1 - rate) * share, 3))
@@ -97,15 +98,8 @@ def stability_region(target: Any, *, ax: Axes = None) -> Axes:
         tip = (low - high) / (low + high)
         corners = [(low * (1 - r), r * r), (high * (1 + r), r * r), (high * (1 + tip), tip * r)]
         ax.plot(*zip(*corners, corners[0]), dashes, color=BLACK, linewidth=0.9, label=f"rate {r} or better")
-    ax.plot(
-        best.alpha,
-        best.theta[0],
-        "*",
-        color=VERMILION,
-        markeredgecolor=BLACK,
-        markersize=14,
-        label=f"best with one tap, rate {text_up(rate, 4)}",
-    )
+    label = f"best with one tap, rate {text_up(rate, 4)}"
+    ax.plot(best.alpha, momentum, "*", color=VERMILION, markeredgecolor=BLACK, markersize=14, label=label)
     ax.plot(2 / (spectrum.lo + spectrum.hi), 0, "s", color=BLACK, label="best with no memory")
     ax.set(xlim=(-0.1 / spectrum.hi, 4.2 / spectrum.hi), ylim=(-1.05, 1.08))
     return legend_below(ax, 3)
@@ -116,13 +110,13 @@ def _check_real(spectrum: Spectrum) -> None:
         raise MemconError("This plot is for real eigenvalues, and these are complex. Use plots.allowed_region.")
 
 
-def rate_label(protocol: Protocol, rate: float) -> str:
-    return f"certified rate {text_up(rate, 4)}" + (f" for {protocol.period} steps" if protocol.period > 1 else "")
-
-
-def spectrum_and_rate(protocol: Protocol, target: Any) -> tuple[Spectrum, float]:
-    spectrum = spectrum_of(target)
-    rate = rate_bounds(checked_protocol(protocol), spectrum).high
-    if rate > 1e100:
+def certified_radius(protocol: Protocol, target: Any) -> tuple[Spectrum, float, str]:
+    """The target's spectrum, a proven bound on the modulus of every root there, and a label for the rate it gives."""
+    resolved = as_target(target)
+    radius = rate_bounds(checked_protocol(protocol), resolved.spectrum).high
+    if radius > 1e100:
         raise MemconError("The protocol diverges too fast to be drawn. Check the scale of α, or leave out the plot.")
-    return spectrum, rate
+    label = f"certified rate {text_up(per_step(radius, protocol.period, up=True), 4)}"
+    if resolved.lossy or protocol.loss_model:
+        label += " without loss"
+    return resolved.spectrum, radius, label

@@ -61,7 +61,10 @@ def errors(
     elif certificate and certificate.steps is not None:
         steps = min(max(certificate.steps, simulation.steps if simulation else 0), _MOST_ENVELOPE_STEPS)
         label = "root mean square, worst start" if certificate.loss_model else "worst case on the certified spectrum"
-        ax.plot(_floored(worst_errors(certificate, steps), certificate.tol), "--", color=VERMILION, label=label)
+        worst = worst_errors(certificate, steps)
+        ax.plot(_floored(worst, tol), "--", color=VERMILION, label=label)
+        if simulation and not certificate.loss_model and _exceeds(simulation.errors, worst, tol):
+            ax.set_title("Error at each step: the certificate does not cover this run", fontsize=11)
         ax.axhline(certificate.tol, color=GREY, linestyle=":", label="tolerance")
     if simulation:
         label = "this run"
@@ -147,6 +150,12 @@ def depth_sweep(designs: Sequence[Design], *, ax: Axes = None) -> Axes:
     return legend_below(ax)
 
 
+def _exceeds(run: np.ndarray, worst: np.ndarray, tol: float) -> bool:
+    """Whether a run is above the worst case by more than rounding explains, as on another network or under noise."""
+    steps = min(len(run), len(worst))
+    return bool((run[:steps] > 1.1 * worst[:steps] + max(tol, 1e-9 * worst.max())).any())
+
+
 def _error_axes(ax: Axes, title: str) -> Axes:
     ax = axes(ax, title, "step", "error, relative to the first")
     ax.set_yscale("log")
@@ -155,5 +164,5 @@ def _error_axes(ax: Axes, title: str) -> Axes:
 
 
 def _floored(errors: np.ndarray, tol: float) -> np.ndarray:
-    """An error of zero has no place on a log scale."""
+    """The errors, raised to a thousandth of the tolerance, since zero has no place on a log scale."""
     return np.maximum(errors, tol / 1000)

@@ -19,7 +19,7 @@ _Arguments = ParamSpec("_Arguments")
 
 
 def without_tex(draw: Callable[_Arguments, Axes]) -> Callable[_Arguments, Axes]:
-    """Our labels hold Greek letters and users' names, which LaTeX would choke on or run."""
+    """Turn LaTeX off while a plot is drawn: it would choke on Greek letters, and run the text of users' names."""
 
     @wraps(draw)
     def drawn(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> Axes:

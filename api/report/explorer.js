@@ -2,8 +2,9 @@
 "use strict";
 
 const section = document.getElementById("explorer");
-const { start, reaches, bands, outlines, age, period, tol } = JSON.parse(section.dataset.problem);
-const [BLUE, VERMILION, GREY, PALE] = ["#0072B2", "#D55E00", "#888888", "#CFE6F5"];
+const { start, reaches, bands, outlines, age, period, tol, lossy } = JSON.parse(section.dataset.problem);
+// These stand out from white and from black alike, and text takes the colour of the page's.
+const [BLUE, VERMILION, GREY, TEXT] = ["#1F87C7", "#D55E00", "#888888", "currentColor"];
 const range = (count) => Array.from({ length: count }, (_, i) => i);
 const largest = (numbers) => numbers.reduce((a, b) => Math.max(a, b), -Infinity);
 const some = (list, most) => range(Math.min(most, list.length)).map((i) =>
@@ -24,14 +25,14 @@ for (const shape of shapes) {
 const rightmost = largest(shapes.map((shape) => shape.right));
 
 // ---- Roots. A polynomial is a list of [real, imaginary], highest power first.
-function polynomial([alpha, ...taps], [x, y]) {
-  const row = [1, taps.reduce((a, b) => a + b, -1), ...taps.map((tap) => -tap), ...range(age).fill(0)].map((c) => [c, 0]);
+function polynomial([alpha, ...momenta], [x, y]) {
+  const row = [1, momenta.reduce((a, b) => a - b, -1), ...momenta, ...range(age).fill(0)].map((c) => [c, 0]);
   row[1 + age] = [row[1 + age][0] + alpha * x, alpha * y];
   return row;
 }
 
-function memoryPolynomial([, ...taps]) {
-  return [1, ...taps.map((_, m) => taps.slice(m).reduce((a, b) => a + b))].map((c) => [c, 0]);
+function memoryPolynomial([, ...momenta]) {
+  return [1, ...momenta.map((_, m) => momenta.slice(m).reduce((a, b) => a - b, 0))].map((c) => [c, 0]);
 }
 
 // The method of Durand and Kerner. A neighbouring eigenvalue's roots are a good guess.
@@ -41,7 +42,7 @@ function rootsOf(row, guess) {
   const size = largest(range(degree).map((k) => Math.hypot(...row[k + 1]) ** (1 / (k + 1))));
   const roots = range(degree).map((k) => {
     const [x, y] = [size * Math.cos((2 * Math.PI * k) / degree + 0.4), size * Math.sin((2 * Math.PI * k) / degree + 0.4)];
-    return guess?.length === degree ? [guess[k][0] + 1e-3 * x, guess[k][1] + 1e-3 * y] : [x, y];
+    return guess ? [guess[k][0] + 1e-3 * x, guess[k][1] + 1e-3 * y] : [x, y];
   });
   for (let pass = 0, settled = false; pass < 300 && !settled; pass++) {
     settled = true;
@@ -68,7 +69,7 @@ function rootsOf(row, guess) {
       settled = false;
     }
   }
-  return roots;
+  return [...roots, ...range(row.length - 1 - degree).map(() => [0, 0])];
 }
 
 const radiusOf = (roots) => largest([0, ...roots.map((z) => Math.hypot(...z))]);
@@ -81,18 +82,18 @@ function modesAt(parameters, eigenvalues) {
   });
 }
 
-// Every sample, and then a closer look around the highest summits, which lie between samples.
+// Every sample, and then a closer look around the highest local maxima, which lie between samples.
 function analysed(parameters) {
-  const summits = [];
+  const maxima = [];
   const modes = shapes.flatMap(({ path, places }) => {
     const own = modesAt(parameters, places.map(path));
     own.forEach(({ radius }, i) => {
-      const isSummit = !(own[i - 1]?.radius > radius || own[i + 1]?.radius > radius);
-      if (isSummit && places.length > 1) summits.push({ path, radius, place: places[i], gap: places[1] });
+      const isMaximum = !(own[i - 1]?.radius > radius || own[i + 1]?.radius > radius);
+      if (isMaximum && places.length > 1) maxima.push({ path, radius, place: places[i], gap: places[1] });
     });
     return own;
   });
-  for (let { path, place, gap } of summits.sort((a, b) => b.radius - a.radius).slice(0, 8)) {
+  for (let { path, place, gap } of maxima.sort((a, b) => b.radius - a.radius).slice(0, 8)) {
     for (let pass = 0; pass < 4; pass++, gap /= 4) {
       const places = range(9).map((i) => Math.min(1, Math.max(0, place + (gap * (i - 4)) / 4)));
       const near = modesAt(parameters, places.map(path));
@@ -127,7 +128,12 @@ function errorsOf(parameters, modes, updates) {
 }
 
 // ---- Drawing. Only numbers and this file's own words go into the markup.
-const short = (number) => String(Number(number.toPrecision(8))).replace("-", "−");
+const rounded = (number, digits) => Number(number.toPrecision(digits));
+
+function short(number) {
+  const value = rounded(number, 8), isPlain = !value || (Math.abs(value) >= 0.01 && Math.abs(value) < 1e4);
+  return (isPlain ? String(value) : value.toExponential()).replace("+", "").replaceAll("-", "−");
+}
 
 function ticks([lo, hi]) {
   const power = 10 ** Math.floor(Math.log10((hi - lo) / 2));
@@ -135,8 +141,9 @@ function ticks([lo, hi]) {
   return range(7).map((i) => (Math.ceil(lo / step) + i) * step).filter((tick) => tick <= hi);
 }
 
-function chart(id, xs, ys, xLabel, yLabel, draw, { width = 236, yText = short } = {}) {
-  const [left, top, height] = [52, 8, 210];
+function chart(id, xs, ys, xLabel, yLabel, draw, { isSquare = false, yText = short } = {}) {
+  const left = 26 + 7.5 * largest(ticks(ys).map((y) => yText(y).length));
+  const [top, height] = [10, 208], width = isSquare ? height : 280 - left;
   const clamped = (pixels) => Math.max(-1e4, Math.min(1e4, pixels || 0)).toFixed(1);
   const px = (x) => clamped(((x - xs[0]) / (xs[1] - xs[0])) * width);
   const py = (y) => clamped(((ys[1] - y) / (ys[1] - ys[0])) * height);
@@ -145,16 +152,16 @@ function chart(id, xs, ys, xLabel, yLabel, draw, { width = 236, yText = short } 
       stroke-dasharray="${dashes}" points="${points.map(([x, y]) => `${px(x)},${py(y)}`).join(" ")}"/>`,
     dots: (points, colour, size, fill = colour) => points.map(([x, y]) =>
       `<circle cx="${px(x)}" cy="${py(y)}" r="${size}" stroke="${colour}" fill="${fill}"/>`).join(""),
-    band: ([lo, hi]) => `<rect x="${px(lo)}" width="${px(hi) - px(lo)}" height="${height}" fill="${PALE}"/>`,
+    band: ([lo, hi]) => `<rect x="${px(lo)}" width="${px(hi) - px(lo)}" height="${height}" fill="${BLUE}" opacity="0.2"/>`,
     level: (y, colour, dashes) => pen.line([[xs[0], y], [xs[1], y]], colour, dashes),
   };
-  document.getElementById(id).innerHTML = `<g transform="translate(${left} ${top})" text-anchor="middle">
+  document.getElementById(id).innerHTML = `<g transform="translate(${left} ${top})" text-anchor="middle" fill="${TEXT}">
     ${ticks(xs).map((x) => `<text x="${px(x)}" y="${height + 16}">${short(x)}</text>`).join("")}
     ${ticks(ys).map((y) => `<text x="-5" y="${py(y)}" dy="4" text-anchor="end">${yText(y)}</text>`).join("")}
     <text x="${width / 2}" y="${height + 35}">${xLabel}</text>
-    <text transform="translate(-41 ${height / 2}) rotate(-90)">${yLabel}</text>
+    <text transform="translate(${13 - left} ${height / 2}) rotate(-90)">${yLabel}</text>
     <svg width="${width}" height="${height}" style="width: ${width}px">${draw(pen).join("")}</svg>
-    <rect width="${width}" height="${height}" fill="none" stroke="#BBBBBB"/></g>`;
+    <rect width="${width}" height="${height}" fill="none" stroke="${GREY}"/></g>`;
 }
 
 function drawRoots({ modes, memory, radius }) {
@@ -165,7 +172,7 @@ function drawRoots({ modes, memory, radius }) {
     pen.line(circle(1), GREY, "2 3"),
     pen.dots([...roots, ...roots.map(([x, y]) => [x, -y]), ...memory], BLUE, 2.6, "none"),
     pen.line(circle(radius), VERMILION, "6 4"),
-  ], { width: 210 });
+  ], { isSquare: true });
 }
 
 function drawRates({ modes, curve, rate }) {
@@ -180,7 +187,7 @@ function drawRates({ modes, curve, rate }) {
     pen.level(1, GREY, "2 3"),
     outlines.length ? pen.dots(points(some(first.modes, 400)), GREY, 1) : pen.line(points(first.curve), GREY),
     outlines.length ? "" : pen.line(points(curve), BLUE),
-    pen.dots(points(dots), outlines.length ? BLUE : "black", dots.length < 50 ? 2.6 : 1.2),
+    pen.dots(points(dots), outlines.length ? BLUE : TEXT, dots.length < 50 ? 2.6 : 1.2),
     pen.level(rate, VERMILION, "6 4"),
   ]);
 }
@@ -196,7 +203,7 @@ function drawErrors(errors) {
 }
 
 // ---- The controls
-let parameters = [...start];
+const parameters = [...start];
 const first = analysed(start);
 const usual = first.radius < 1 ? (2.5 * Math.log(tol)) / Math.log(first.radius + 1e-9) : 60;
 const updates = Math.round(Math.min(20000, Math.max(10, usual)));
@@ -204,39 +211,59 @@ const firstErrors = errorsOf(start, first.modes, updates);
 const sliders = start.map((_, i) => document.getElementById(`slider-${i}`));
 const boxes = start.map((_, i) => document.getElementById(`number-${i}`));
 
+function outcomeOf(rate, errors) {
+  // Under loss this is another problem than the page's, and a design can converge in one and not in the other.
+  const mode = lossy ? "If no message is lost, the worst mode" : "The worst mode";
+  if (!(rate < 1 - 1e-12)) return lossy ? `${mode} does not shrink. Under loss it still can.` : "The agents never agree.";
+  const needed = errors.findLastIndex((error) => error > tol) + 1, steps = Math.min(needed, updates) * period;
+  const taken = `${needed > updates ? "over " : ""}${steps.toLocaleString("en")} ${steps === 1 ? "step" : "steps"}`;
+  return `${mode} takes ${taken} to reach ${tol.toExponential()}.`;
+}
+
 function show() {
   const found = analysed(parameters), errors = errorsOf(parameters, found.modes, updates);
-  const steps = (errors.findLastIndex((error) => error > tol) + 1) * period;
   const digits = Math.min(12, 4 + Math.max(0, Math.floor(-Math.log10(Math.abs(1 - found.rate) + 1e-12)) - 1));
-  const taken = steps > updates * period ? `over ${(updates * period).toLocaleString("en")}` : steps.toLocaleString("en");
   document.getElementById("rate").textContent = found.rate.toFixed(digits);
-  document.getElementById("outcome").textContent = found.rate < 1 - 1e-12
-    ? `The worst mode takes ${taken} steps to reach ${tol.toExponential()}.`
-    : "The agents never agree.";
+  document.getElementById("outcome").textContent = outcomeOf(found.rate, errors);
   drawRoots(found);
   drawRates(found);
   drawErrors(errors);
 }
 
+// A typed number can lie beyond the slider's usual ends, which then make room for it.
+function setParameter(i, value) {
+  [sliders[i].min, sliders[i].max] = [Math.min(value, start[i] - reaches[i]), Math.max(value, start[i] + reaches[i])];
+  sliders[i].value = parameters[i] = value;
+}
+
 function reset() {
-  parameters = [...start];
-  start.forEach((value, i) => (sliders[i].value = boxes[i].value = value));
+  start.forEach((value, i) => setParameter(i, (boxes[i].value = value)));
   show();
 }
 
-start.forEach((value, i) => {
-  [sliders[i].min, sliders[i].max] = [value - reaches[i], value + reaches[i]];
-  sliders[i].addEventListener("input", () => {
-    boxes[i].value = parameters[i] = Number(sliders[i].value);
-    show();
-  });
-  boxes[i].addEventListener("input", () => {
+start.forEach((_, i) => {
+  const step = 10 ** Math.floor(Math.log10(reaches[i] / 10));
+  const tidied = (value) => rounded(Math.round((1e4 * value) / step) * (step / 1e4), 12);
+  const readBox = () => {
     // Half-typed text, or a number too large to draw, leaves all as it was.
     const usable = Math.abs(boxes[i].valueAsNumber) <= 1e3 * reaches[i];
     boxes[i].setAttribute("aria-invalid", !usable);
     if (!usable) return;
-    sliders[i].value = parameters[i] = boxes[i].valueAsNumber;
+    setParameter(i, boxes[i].valueAsNumber);
     show();
+  };
+  sliders[i].addEventListener("input", () => {
+    boxes[i].value = parameters[i] = tidied(Number(sliders[i].value));
+    show();
+  });
+  boxes[i].addEventListener("input", readBox);
+  // The browser's own step is 1, whatever the size of the number.
+  boxes[i].addEventListener("keydown", (event) => {
+    const direction = { ArrowUp: 1, ArrowDown: -1 }[event.key];
+    if (!direction) return;
+    event.preventDefault();
+    boxes[i].value = tidied(parameters[i] + direction * step);
+    readBox();
   });
   boxes[i].addEventListener("blur", () => {
     boxes[i].value = parameters[i];

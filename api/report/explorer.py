@@ -15,20 +15,17 @@ _MOST_RATE = 1e6
 
 
 def explorer(certificate: Certificate) -> dict[str, Any] | None:
-    """None if the parameters are too far out to draw."""
+    """The script and its data for the template, or None if the parameters are too far out to draw."""
     protocol, spectrum = certificate.protocol, certificate.spectrum
     if certificate.rate > _MOST_RATE:
         return None
-    taps, script = (
-        [*protocol.theta[1:]] or [0.0],
-        files(__package__).joinpath("explorer.js").read_text(encoding="utf-8"),
-    )
+    momenta = [0.0 - tap for tap in protocol.theta[1:]] or [0.0]
     radius = float(np.clip(certificate.rate**protocol.period, 0.3, 1))
-    gain = abs(protocol.alpha) or 1 / spectrum.hi
-    reaches = [gain, *(max(abs(tap), radius ** (m + 1) / m) for m, tap in enumerate(taps, 1))]
+    gain_reach = abs(protocol.alpha) or 1 / spectrum.hi
     problem = {
-        "start": [protocol.alpha, *taps],
-        "reaches": reaches,
+        "start": [protocol.alpha, *momenta],
+        # How far each slider goes to either side of its start.
+        "reaches": [gain_reach, *(max(abs(beta), radius ** (m + 1) / m) for m, beta in enumerate(momenta, 1))],
         "bands": spectrum.bands,
         # Each outline is a centre and two semi-axes. The slowest eigenvalue of a region lies on its outline.
         "outlines": [[x, y, r, r] for x, y, r in spectrum.discs]
@@ -36,17 +33,15 @@ def explorer(certificate: Certificate) -> dict[str, Any] | None:
         "age": certificate.delay // protocol.period,
         "period": protocol.period,
         "tol": certificate.tol,
+        "lossy": certificate.loss_model is not None,
     }
-    remarks = {
-        "They leave out the lost messages, so the rate here is not the mean-square rate above.": certificate.loss_model,
-        "They are for a fixed network, and say nothing of switching.": certificate.switching,
-        "On a directed network the error can be far above that of the worst mode.": not spectrum.normal,
-    }
-    meanings = [(f"θ{m}", f"the weight of the value from {m} step{'s' * (m > 1)} ago") for m in range(1, len(taps) + 1)]
+    parameters = [("gain α", "the weight of the neighbours")]
+    for m in range(1, len(momenta) + 1):
+        parameters.append((f"momentum β{m}" if len(momenta) > 1 else "momentum β", f"the weight of x(k) − x(k−{m})"))
+    script = files(__package__).joinpath("explorer.js").read_text(encoding="utf-8")
     return {
         "problem": json.dumps(problem, separators=(",", ":")),
-        "parameters": [("α", "the gain on the neighbours"), *meanings],
-        "remarks": [remark for remark, applies in remarks.items() if applies],
+        "parameters": parameters,
         "script": Markup(script),
         "digest": base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     }

@@ -27,7 +27,7 @@ _MOST_ROWS = 12
 
 
 def display(result: Any) -> str:
-    """HTML, or none if the result's headline says it all."""
+    """A result as HTML, or an empty string if its headline figures are all that there is to show."""
     match result:
         case Design():
             return _with_statements(result, design_title(result, target_of(result.certificate)))
@@ -65,7 +65,7 @@ def display(result: Any) -> str:
 
 
 def _with_statements(result: Design | Certificate | CertifiedSchedule, title: str) -> str:
-    """What is particular to the result stands open, and all of it is a click away."""
+    """The result's figures and its own caveats, with the general statements folded away beneath them."""
 
     def listed(explain: bool) -> str:
         return "".join(
@@ -74,12 +74,14 @@ def _with_statements(result: Design | Certificate | CertifiedSchedule, title: st
             if said
         )
 
-    table, gains = html_table(list(result.headline().items()), title), isinstance(result, Schedule) and _gains(result)
-    return f"{table}{gains or ''}{listed(False)}<details><summary>In full</summary>{listed(True)}</details>"
+    table = html_table(list(result.headline().items()), title)
+    if isinstance(result, Schedule):
+        table += _gains(result)
+    return f"{table}{listed(False)}<details><summary>In full</summary>{listed(True)}</details>"
 
 
 def _gains(schedule: Schedule) -> str:
-    waits = f", each of {schedule.period} steps" * (schedule.period > 1)
+    waits = f", each of {schedule.period} steps" if schedule.period > 1 else ""
     return html_table(_shortened(gain_rows(schedule)), f"The gains of each round{waits}", headed=True)
 
 

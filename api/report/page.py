@@ -1,8 +1,9 @@
 """One self-contained HTML page for a design, a schedule or given parameters."""
 
 import base64
-from collections.abc import Sequence
+import re
 from dataclasses import replace
+from functools import cache
 from importlib.resources import files
 from itertools import chain
 from typing import Any
@@ -11,134 +12,137 @@ import jinja2
 
 import memcon
 from memcon import plots
-from memcon.design.comparison import run_comparison
+from memcon.design.comparison import Comparison, run_comparison
 from memcon.design.result import Design
 from memcon.handover.checker import checker_limits, checker_source
 from memcon.models.formats.design_file import file_bytes
 from memcon.models.support.display import facts
-from memcon.models.support.errors import MemconError, expect, printable
+from memcon.models.support.errors import expect, printable
 from memcon.models.support.exact import full
 from memcon.models.support.progress import progress
 from memcon.models.support.storage import FilePath, write_atomically
-from memcon.models.uncertainty import Uncertainty
 from memcon.plots.files import picture
 from memcon.report.explorer import explorer
 from memcon.report.panels import panels_of
-from memcon.robust.certificate import Certificate, certify, loss_of, rate_text, target_of
-from memcon.robust.saved.certificate_file import certificate_fields
-from memcon.robust.saved.conditions import saved_conditions
-from memcon.robust.schedules.certified import CertifiedSchedule
-from memcon.robust.targets import Target, as_target
+from memcon.report.subject import Result, Subject, check_command, named_subject
+from memcon.robust.certificate import Certificate, rate_text
+from memcon.robust.targets import Target
 from memcon.statements.comparison import comparison_remarks, comparison_rows, nominal_remark
 from memcon.statements.design import design_title
 from memcon.statements.directed import design_columns, gossip_rule
 from memcon.statements.glossary import terms_in
-from memcon.statements.protocol import parameter_flags, update_rule
+from memcon.statements.protocol import update_rule
 from memcon.statements.rate import figures, verdict
 from memcon.statements.schedule import gain_rows, schedule_figures, schedule_rule, schedule_title, schedule_verdict
 from memcon.statements.sections import factual, sections
 from memcon.statements.subject import WARNING
 
-Subject = Design | Certificate | CertifiedSchedule
 
-_MOST_EMBEDDED_LINKS = 200_000
-
-
-def write_report(design: Subject, target: Any, path: FilePath, *, rng: Any = 0) -> None:
+def write_report(design: Result, target: Any, path: FilePath, *, rng: Any = 0) -> None:
     """Write a design, a schedule or a certificate: its guarantee in plain words, plots, and the files to check it.
 
-    `target` is what it was made for. A network adds its picture, a simulation and, to a design, the rival schemes.
+    `target` is what it was made for. A network adds its picture, a simulation and, to a design, the rival schemes. On
+    another target every figure is found again, and the page says so; one on which it would be slower is refused.
     """
-    expect(design, Subject, "a design, as Designer.rootopt() returns, a schedule or a certificate")
-    write_page(design, _checked_target(_proof(design), target, rng), path, rng)
+    expect(design, Result, "a design, as Designer.rootopt() returns, a schedule or a certificate")
+    write_page(named_subject(design, target, rng), path, rng)
 
 
-def write_page(
-    subject: Subject,
-    target: Target,
-    path: FilePath,
-    rng: Any,
-    answers: Sequence[str] = (),
-    original: dict[str, Any] | None = None,
-) -> None:
-    """`answers` are the verdicts on what the user's file claims, and `original` is that file if it is a certificate."""
-    proof, said = _proof(subject), factual(sections(subject, target))
-    panels, rows, remarks = panels_of(proof, target, rng), [], []
-    network, as_read = target.network, target.eigenvalues.spectrum if target.eigenvalues else None
-    if isinstance(subject, Design) and network and as_read and not network.directed and subject.protocol.period == 1:
-        comparison = run_comparison(network, as_read, subject, subject.certificate.tol, rng)
-        rows, remarks = comparison_rows(comparison), comparison_remarks(comparison)
-        if subject.spectrum.bands != as_read.bands or subject.certificate.switching:
-            remarks.insert(0, nominal_remark(comparison, rate_text(subject.certificate)))
+def write_page(subject: Subject, path: FilePath, rng: Any) -> None:
+    result, proof, network = subject.result, subject.proof, subject.target.network
+    summary, panels = _summary(subject), panels_of(proof, subject.target, rng)
+    if comparison := _comparison(subject, rng):
         caption = "Each scheme's error on the network as it was read, from the same random values."
         panels[caption] = lambda ax: plots.comparison(comparison, ax=ax)
-    links = sum(member.network.link_count for member in target_of(proof).members if member.network)
-    fields = original or (certificate_fields(proof) if links <= _MOST_EMBEDDED_LINKS else None)
+    fields, saved = subject.certificate(), result.to_dict() if isinstance(result, Design) else {}
     progress("drawing the plots")
-    heading, saved = _heading(subject, target), subject.to_dict() if isinstance(subject, Design) else {}
-    environment = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, finalize=_as_text
-    )
-    page = environment.from_string(files(__package__).joinpath("page.html").read_text(encoding="utf-8")).render(
-        **heading,
-        terms=terms_in([heading["title"], *heading["rule"], *chain(*heading["figures"], *said.values())]),
+    page = _template().render(
+        subject=subject,
+        summary=summary,
+        original=_summary(subject.original) if subject.original else None,
+        lost_messages_left_out=isinstance(proof, Certificate) and proof.protocol.loss_model and not proof.loss_model,
+        terms=terms_in([summary["title"], *summary["rule"], *chain(*summary["figures"], *summary["said"].values())]),
         explorer=explorer(proof) if isinstance(proof, Certificate) else None,
-        answers=answers,
         network=network.summary() if network else None,
-        warnings=said.pop(WARNING, []),
-        sections=said,
         pictures={caption: _encoded(picture("png", draw)) for caption, draw in panels.items()},
-        is_design=isinstance(subject, Design),
-        comparison=rows,
-        remarks=facts(remarks),
+        is_design=isinstance(result, Design),
+        comparison=_comparison_table(comparison, subject) if comparison else None,
         certificate=_encoded(file_bytes(fields)) if fields else None,
         design_file=_encoded(file_bytes(saved)) if "lower_bound_witness" in saved else None,
         checker_limits=facts(checker_limits(fields or {})),
         checker=_encoded(checker_source()),
-        command=_check_command(proof),
-        needs_network=isinstance(proof, Certificate) and "channels" in saved_conditions(proof),
+        command=check_command(proof),
         version=memcon.__version__,
     )
     write_atomically(path, page.encode())
 
 
-def _proof(subject: Subject) -> Certificate | CertifiedSchedule:
-    return subject.certificate if isinstance(subject, Design) else subject
+@cache
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, finalize=_as_text
+    )
+    return environment.from_string(files(__package__).joinpath("page.html").read_text(encoding="utf-8"))
 
 
-def _heading(subject: Subject, target: Target) -> dict[str, Any]:
-    if isinstance(subject, CertifiedSchedule):
-        title, rule, gains = schedule_title(subject, target), schedule_rule(subject, target), gain_rows(subject)
-        outcome, rows = schedule_verdict(subject), schedule_figures(subject)
-    elif isinstance(subject, Design):
-        title, rule, gains = design_title(subject, target), update_rule(subject.protocol), []
-        outcome, rows = "", figures(design_columns(subject, target))
+def _summary(subject: Subject) -> dict[str, Any]:
+    """What the terminal prints of a result: its title, rule, verdict, figures and statements."""
+    result, target = subject.result, _without_rounding(subject.target)
+    gains, weights = [], []
+    if isinstance(result, Design):
+        title, outcome, rows = design_title(result, target), "", figures(design_columns(result, target))
+        rule = update_rule(result.protocol) + gossip_rule(result.protocol, target)
+        if result.weights:
+            title += ", with designed weights"
+            weights = [["link", "weight"], *([f"{u} – {v}", full(weight)] for u, v, weight in result.weights)]
+    elif isinstance(result, Certificate):
+        title, outcome = f"Certificate for {target.description}", verdict(result)
+        rule = update_rule(result.protocol) + gossip_rule(result.protocol, target)
+        rows = figures({"these parameters": result})
     else:
-        title, rule, gains = f"Certificate for {target.description}", update_rule(subject.protocol), []
-        outcome, rows = verdict(subject), figures({"these parameters": subject})
-    rule += [] if isinstance(subject, CertifiedSchedule) else gossip_rule(subject.protocol, target)
-    return {"title": title, "rule": rule, "gains": gains, "verdict": outcome, "figures": rows}
+        title, outcome, rows = schedule_title(result, target), schedule_verdict(result), schedule_figures(result)
+        rule, gains = schedule_rule(result, target), gain_rows(result)
+    said = factual(sections(result, target))
+    return {
+        "title": title,
+        "target": target.description,
+        "rule": rule,
+        "verdict": outcome,
+        "figures": rows,
+        "gains": gains,
+        "weights": weights,
+        "warnings": said.pop(WARNING, []),
+        "said": said,
+    }
 
 
-def _checked_target(proof: Certificate | CertifiedSchedule, target: Any, rng: Any) -> Target:
-    """The target under the proof's loss and delay, if what is proven holds there."""
-    own, loss = target_of(proof), loss_of(proof)
-    if target is own:
-        return own
-    radio = Uncertainty(loss=own.uncertainty.loss if loss else 0, delay=own.uncertainty.delay)
-    resolved = as_target(target, radio, rng=rng)
-    covered = proof.spectrum.covers(resolved.spectrum)
-    if isinstance(proof, CertifiedSchedule):
-        holds = (covered and resolved.spectrum.normal) or certify(proof, resolved).proves(proof.error)
-    elif loss:
-        resolved = replace(resolved, uncertainty=replace(resolved.uncertainty, max_weight=loss.problem.heaviest))
-        holds = resolved.lossy and certify(proof.protocol, resolved).proves(proof.rate)
-    else:
-        holds = covered or certify(proof.protocol, resolved).rate <= proof.rate
-    if not holds:
-        claim = "schedule's error" if isinstance(proof, CertifiedSchedule) else "design's rate"
-        raise MemconError(f"The {claim} does not hold on this target. Give the target that it was made for.")
-    return resolved
+def _without_rounding(target: Target) -> Target:
+    """The target, described by its ends if its bands or discs show the rounding of a saved network's eigenvalues."""
+    description = target.description
+    for member in target.members:
+        spectrum = member.spectrum
+        has_tiny_disc = any(0 < radius < 1e-9 * spectrum.hi for *_, radius in spectrum.discs)
+        if not member.network and (has_tiny_disc or re.search(r"\d{14}", member.description)):
+            what = "eigenvalues with real parts" if spectrum.is_complex else "eigenvalues"
+            ends = f"from about {spectrum.lo:.6g} to {spectrum.hi:.6g}"
+            description = description.replace(member.description, f"the given {what} {ends}")
+    return replace(target, description=description)
+
+
+def _comparison(subject: Subject, rng: Any) -> Comparison | None:
+    """The rival schemes beside a design, if it is for one undirected network and does not wait."""
+    design, network, eigenvalues = subject.result, subject.target.network, subject.target.eigenvalues
+    if isinstance(design, Design) and network and eigenvalues and not network.directed and design.protocol.period == 1:
+        return run_comparison(network, eigenvalues.spectrum, design, design.certificate.tol, rng)
+    return None
+
+
+def _comparison_table(comparison: Comparison, subject: Subject) -> dict[str, Any]:
+    remarks, proof, eigenvalues = comparison_remarks(comparison), subject.proof, subject.target.eigenvalues
+    assert isinstance(proof, Certificate) and eigenvalues
+    if proof.spectrum.bands != eigenvalues.spectrum.bands or proof.switching:
+        remarks.insert(0, nominal_remark(comparison, rate_text(proof)))
+    return {"rows": comparison_rows(comparison), "remarks": facts(remarks)}
 
 
 def _as_text(value: Any) -> Any:
@@ -148,18 +152,3 @@ def _as_text(value: Any) -> Any:
 
 def _encoded(data: bytes) -> str:
     return base64.b64encode(data).decode()
-
-
-def _check_command(proof: Certificate | CertifiedSchedule) -> str:
-    if isinstance(proof, CertifiedSchedule):
-        return "memcon certify --protocol certificate.json"
-    shapes = [f"--interval {full(lo)} {full(hi)}" for lo, hi in proof.spectrum.bands]
-    shapes += [f"--disc {full(x)}+{full(y)}j {full(radius)}" for x, y, radius in proof.spectrum.discs]
-    bands = " ".join(shapes + ["--ellipse " + " ".join(map(full, each)) for each in proof.spectrum.ellipses])
-    switching = " --switching" if proof.switching else ""
-    claim = f" --rate {full(proof.rate)}" if proof.converges else ""
-    saved = saved_conditions(proof)
-    keys = ("loss", "loss_model", "max_weight", "delay")
-    radio = "".join(f" --{key.replace('_', '-')} {saved[key]}" for key in keys if saved.get(key))
-    target = "NETWORK" if "channels" in saved else bands
-    return f"memcon certify {parameter_flags(proof.protocol)}{claim}{switching}{radio} {target}"

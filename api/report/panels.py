@@ -6,7 +6,7 @@ from typing import Any
 from memcon import plots
 from memcon.models.simulation import simulate
 from memcon.plots.files import Panel
-from memcon.robust.certificate import Certificate, acting, is_ideal, loss_of, target_of
+from memcon.robust.certificate import Certificate, acting
 from memcon.robust.schedules.certified import CertifiedSchedule
 from memcon.robust.targets import Target
 
@@ -17,27 +17,19 @@ _MOST_DRAWN_RATE = 1e100
 
 
 def panels_of(proof: Certificate | CertifiedSchedule, target: Target, rng: Any) -> dict[str, Panel]:
+    """What is proven, and then a run and a picture of the network, if the target is one."""
     if isinstance(proof, CertifiedSchedule):
         caption = "What the last round leaves of each mode. The certificate covers the marked eigenvalues."
         panels: dict[str, Panel] = {caption: lambda ax: plots.error_curve(proof, ax=ax)}
     else:
         panels = _rate_panels(proof) if proof.rate <= _MOST_DRAWN_RATE else {}
     if network := target.network:
-        loss = loss_of(proof)
-        runs = max(1, min(50, _MOST_SIMULATED_LINKS // network.link_count)) if loss else 1
+        runs = max(1, min(50, _MOST_SIMULATED_LINKS // network.link_count)) if target.lossy else 1
         if isinstance(proof, CertifiedSchedule):
             run = simulate(proof, network, tol=1e-100, max_steps=proof.rounds * proof.period, loss=0, rng=rng)
         else:
-            run = simulate(
-                proof.protocol,
-                network,
-                tol=proof.tol,
-                max_steps=_MOST_SIMULATED_STEPS,
-                loss=loss.problem.loss if loss else 0,
-                delay=target_of(proof).uncertainty.delay,
-                runs=runs,
-                rng=rng,
-            )
+            radio: dict[str, Any] = {"loss": target.uncertainty.loss, "delay": target.uncertainty.delay, "runs": runs}
+            run = simulate(proof.protocol, network, tol=proof.tol, max_steps=_MOST_SIMULATED_STEPS, rng=rng, **radio)
         panels["The nodes' values in a run from random ones."] = lambda ax: plots.values(run, ax=ax)
         caption = f"{'Runs' if runs > 1 else 'A run'} from random values. The worst case is computed, not proven."
         panels[caption] = lambda ax: plots.errors(run, proof, ax=ax)
@@ -50,7 +42,7 @@ def panels_of(proof: Certificate | CertifiedSchedule, target: Target, rng: Any) 
 
 
 def _rate_panels(certificate: Certificate) -> dict[str, Panel]:
-    if loss_of(certificate):
+    if certificate.loss_model:
         caption = "The rate as the loss changes. The curves are computed, and only the marked point is proven."
         return {caption: lambda ax: plots.loss_curve(certificate, ax=ax)}
     protocol, spectrum = replace(acting(certificate), period=certificate.protocol.period), certificate.spectrum
@@ -62,9 +54,13 @@ def _rate_panels(certificate: Certificate) -> dict[str, Panel]:
         caption = "How fast each mode decays. The certificate covers the marked eigenvalues."
         panels[caption] = lambda ax: plots.rate_curve(protocol, spectrum, ax=ax)
     caption = "Each mode decays as the powers of a few roots. On the spectrum, all stay within the dashed circle."
+    if protocol.period > 1:
+        caption += f" Its radius is the factor for one period of {protocol.period} steps, and not the rate."
     panels[caption] = lambda ax: plots.root_locus(protocol, spectrum, ax=ax)
-    if is_ideal(certificate) and not spectrum.is_complex:
+    if not (certificate.delay or protocol.period > 1 or spectrum.is_complex):
         caption = "The choices with one tap of memory, and the best of them."
+        if certificate.switching:
+            caption += " They are for a fixed network, and say nothing of switching."
         if (taps := certificate.protocol.trimmed().memory) > 1:
             caption += f" They are for comparison: this protocol has {taps} taps, and is not among them."
         panels[caption] = lambda ax: plots.stability_region(spectrum, ax=ax)

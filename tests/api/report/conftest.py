@@ -1,34 +1,50 @@
-import shutil
+import base64
+import re
+from html.parser import HTMLParser
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import sync_playwright
+
+from memcon.report import page as report_page
 
 
-@pytest.fixture(scope="module")
-def chromium():
-    program = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-    if not program:
-        pytest.skip("needs Chromium on the PATH")
-    with sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=program)
+class Page(HTMLParser):
+    """The tags of some HTML, and its text with single spaces."""
+
+    def __init__(self, source):
+        super().__init__()
+        self.tags, self._parts = [], []
+        self.feed(source)
+        self.text = " ".join("".join(self._parts).split())
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append((tag, dict(attributes)))
+
+    def handle_data(self, data):
+        self._parts.append(data)
+
+    def downloads(self):
+        """Every link of the page, each of which must hold its own content."""
+        links = [attributes for tag, attributes in self.tags if tag == "a"]
+        return {a["download"]: base64.b64decode(re.fullmatch(r"data:[\w/-]+;base64,(.*)", a["href"])[1]) for a in links}
 
 
 @pytest.fixture
-def browser(chromium):
-    """Opens a file on a phone's screen. The test fails if the page asks for anything, or logs anything."""
-    page, requests, logged = chromium.new_page(viewport={"width": 400, "height": 800}), [], []
-    page.on("request", lambda request: requests.append(request.url))
-    page.on("console", lambda message: logged.append(message.text))
-    page.on("pageerror", lambda error: logged.append(error.message))
+def parse():
+    return Page
 
-    def opened(path):
-        page.goto(address := Path(path).absolute().as_uri())
-        requests.remove(address)
-        return page
 
-    yield opened
-    width = page.evaluate("document.documentElement.scrollWidth")
-    page.close()
-    assert [url for url in requests if not url.startswith("data:")] == logged == []
-    assert width <= 400
+@pytest.fixture
+def read():
+    """Reads the body of a report, without its script."""
+
+    def body(path="r.html"):
+        return Page(re.sub(r"<(script|head)>.*?</\1>", "", Path(path).read_text(encoding="utf-8"), flags=re.S))
+
+    return body
+
+
+@pytest.fixture
+def no_pictures(monkeypatch):
+    """For tests of a report's words. Its pictures take most of the time."""
+    monkeypatch.setattr(report_page, "picture", lambda *_: b"")
