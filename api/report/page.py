@@ -97,6 +97,8 @@ def _summary(subject: Subject) -> dict[str, Any]:
             weights = [["link", "weight"], *([f"{u} – {v}", full(weight)] for u, v, weight in result.weights)]
     elif isinstance(result, Certificate):
         title, outcome = f"Certificate for {target.description}", verdict(result)
+        if result.switching:
+            title += ", under switching"
         rule = update_rule(result.protocol) + gossip_rule(result.protocol, target)
         rows = figures({"these parameters": result})
     else:

@@ -55,10 +55,12 @@ class Subject:
         return set(self.claims.values()) <= {HOLDS}
 
     @property
-    def original_covers(self) -> bool:
-        """Whether the original problem has this target's eigenvalues, as when only a loss or a margin is left out."""
+    def shows_original(self) -> bool:
+        """Whether the original problem is of interest here: it has this target's eigenvalues, or designed weights."""
         if not self.original:
             return False
+        if isinstance(self.original.result, Design) and self.original.result.weights:
+            return True
         own, other = self.proof.spectrum, self.original.proof.spectrum
         return own.normal == other.normal and (other.covers(own) or _are_close(own, other))
 
@@ -129,7 +131,9 @@ def _design_with(design: Design, certificate: Certificate) -> Design:
     if not (witness and _is_witness(witness, certificate)):
         proven = _without_witness(certificate, bound)
         bound, witness = min(bound, proven.rate), proven.witness
-    return replace(design, certificate=certificate, lower_bound=bound, _witness=witness, _saved_floor=None)
+    weights = None if target_of(certificate).network else design.weights  # a named network has its own
+    design = replace(design, certificate=certificate, lower_bound=bound, weights=weights)
+    return replace(design, _witness=witness, _saved_floor=None)
 
 
 def _is_same_target(own: Target, named: Target) -> bool:

@@ -174,11 +174,13 @@ def test_a_saved_schedule_keeps_its_floors_on_its_network(command, read):
     assert "in fewer than 21 rounds" in read().text and "Warning" not in read().text
 
 
-def test_a_report_on_designed_weights_lists_them(command, read):
-    weights = command.json("design path:4 --optimize-weights -o d.json")["weights"]
-    command("report --protocol d.json -o r.html")
-    listed = [[u, v, float(weight)] for u, v, weight in re.findall(r"(\d) – (\d)(\S+)", read().text)]
-    assert "with designed weights" in read().text and listed == weights
+def test_a_report_on_designed_weights_lists_them_and_does_not_take_them_for_the_networks_own(command, read):
+    weights = command.json("design grid:2,3 --optimize-weights -o d.json")["weights"]
+    for target, status in (("", 0), ("grid:2,3", 1)):
+        command("report", target, "--protocol d.json -o r.html", status=status)
+        text = read().text
+        assert all(f"{u} – {v}{str(weight).removesuffix('.0')} " in text for u, v, weight in weights)
+        assert "with designed weights" in text and text.startswith("Warning. This page is not about") == bool(target)
 
 
 def test_a_files_lower_bound_is_proven_again_on_the_named_network(command, read):
