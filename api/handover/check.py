@@ -202,8 +202,7 @@ def holds_on_bands(test: Callable[[Fraction], bool], boundary: Polynomial, bands
         middle, half = (lo + hi) / 2, len(group) // 2
         lo_is_root, hi_is_root = value(boundary, lo) == 0, value(boundary, hi) == 0
         inner_roots = count_roots(lo, hi) - hi_is_root
-        ends_decide = not (lo_is_root or hi_is_root) and inner_roots <= (1 if len(group) == 1 else 0)
-        if lo == hi or ends_decide:
+        if lo == hi or (inner_roots <= 1 and not lo_is_root and not hi_is_root):
             if not (test(lo) and test(hi)):
                 return False
         elif len(group) > 1:

@@ -33,6 +33,10 @@ from oracles import ROOT, band_grid, public_network, random_graph, schedule_erro
 
 EXAMPLE_1 = "--alpha 0.258738 --theta 0.293692,-0.301255,0,0.007563"
 FOUR_TAPS = "--alpha 0.133278 --theta 0.426576,-0.4332,-0.003269,0.012876,-0.002983"
+PLAIN = "certify --interval 1 7 --alpha 0.25"
+SWITCHING = "certify --interval 1 4 --alpha 0.4 --theta 0.1,-0.1 --switching"
+CATCH_UP = "certify --interval 1 2 --alpha 0.3 --loss 0.1 --loss-model catch-up"
+LOSS = {"loss": 0.01, "loss_model": "one-way"}
 SEVEN_TAPS = "--alpha 0.0398413 --theta 1.0135,-1.16256,-0.001329,0.168513,0.000388,-0.019475,-0.000037,0.001"
 
 
@@ -134,6 +138,7 @@ def test_it_is_one_file_that_runs_on_the_standard_library_alone(command):
         "design --ellipse 1 9 2 --memory 2",
         "design --eigenvalues 1+1j,2 --disc 3+0.5j 0.7",
         "certify --ellipse 1 9 4 --alpha 0.2",
+        "certify --ellipse 1 3 0.5 --alpha 0.5 --theta 0,0.25,0,-0.25",
         "certify --ellipse 1 9 7 --alpha 0.1 --theta 0.1,-0.2,0.1 --delay 1",
     ],
 )
@@ -251,7 +256,7 @@ def test_a_directed_certificate_is_not_passed_without_its_discs(saved, status, c
 
 
 def test_a_switching_rate_is_not_passed_without_its_proof(saved, status):
-    fields = saved(KINDS["switching"]) | {"switching_rate": 0.1, "switching_rate_low": 0}
+    fields = saved(SWITCHING) | {"switching_rate": 0.1, "switching_rate_low": 0}
     assert [status(fields | each) for each in ({}, {"switching_form": None}, {"symmetric": False})] == [1, 3, 3]
 
 
@@ -311,7 +316,7 @@ def test_a_files_text_cannot_forge_a_verdict(saved, status, capsys):
 @pytest.mark.parametrize(
     ("words", "change"),
     [
-        ("certify --eigenvalues 5 --alpha 0.36 --theta 0.8,-0.5,-0.3 --loss 0.01", {"rate": 0.9}),
+        ("certify --eigenvalues 5 --alpha 0.36 --theta 0.8,-0.5,-0.3 --loss 0.01", {"rate": 0.9, "rate_low": 0}),
         ("design --interval 1 9 --loss 0.1", {"max_weight": 2}),
         ("design --interval 1 9 --loss 0.1", {"monotone": False}),
         ("design --interval 1 9 --loss 0.1", {"symmetric": False}),
@@ -329,13 +334,100 @@ def test_a_files_text_cannot_forge_a_verdict(saved, status, capsys):
         ("certify star:9 --alpha 0.2 --weight-error 0.1", {"weight_error": 0.1000001}),
         ("certify petersen --alpha 0.2 --link-failures 1", {"link_failures": 2}),
         ("certify star:9 --alpha 0.2 --weight-error 0.1 --loss 0.1", {"max_weight": 1}),
-        ("certify --interval 1 4 --alpha 0.4 --theta 0.1,-0.1 --switching", {"switching_rate": 0.6}),
+        (SWITCHING, {"switching_rate": 0.6, "switching_rate_low": 0}),
+        (SWITCHING, {"spectrum": [[0.9, 4]], "rate": 0.99}),
+        (SWITCHING, {"spectrum": [[1, 4.3]], "rate": 0.99}),
+        (SWITCHING, {"switching_form": [[0, 0], [0, 0]]}),
+        (SWITCHING, {"switching_form": [[1, 0], [0, 1]], "switching_rate": 0.1, "switching_rate_low": 0}),
+        (SWITCHING, {"switching_rate_low": 0.99}),
+        ("design --interval 1 9 --switching", {"switching_rate": 0.79}),
+        (PLAIN, {"rate_low": 0.9}),
+        (PLAIN, {"rate": 0, "rate_low": 0}),
+        (PLAIN, {"rate": -0.9, "rate_low": -1, "period": 2}),
+        (PLAIN, {"rate": -1, "rate_low": -1, "spectrum": [[4, 4]]}),
+        (PLAIN, {"rate": 0.9, "alpha": 0}),
+        (PLAIN, {"rate": 0.9, "spectrum": [[5, 5]], "alpha": 0.36, "theta": [0.8, -0.5, -0.3], "memory": 2}),
+        (f"certify --eigenvalues 1,9 {EXAMPLE_1}", {"spectrum": [[1, 9]]}),
+        ("certify --disc 2 1 --alpha 0.4", {"rate": 0, "rate_low": 0}),
+        ("certify --disc 2 1 --alpha 0.4", {"discs": [[20, 0, 1]]}),
+        ("certify --disc 2 1 --alpha 0.4", {"discs": [[20, 0, 0]]}),
+        ("certify --disc 2 1 --alpha 0.4", {"discs": [[4, 0, 0.5]]}),
+        (CATCH_UP, {"rate": 0.1, "rate_low": 0}),
+        (f"{CATCH_UP} --momentum -0.09", {"rate": 0.3, "rate_low": 0, "spectrum": [[3.74, 3.74]], "max_weight": 1e-9}),
+        (CATCH_UP, {"spectrum": [[100, 100]]}),
+        ("certify negative.txt --alpha 0.2", {"weight_error": 0.01, "spectrum": [[1, 5]], "rate": 0.9}),
+        ("certify negative.txt --alpha 0.2", {"spectrum": [[1, 5]], "rate": 0.95, "monotone": True} | LOSS),
+        ("certify path:2 --alpha 0.2", {"spectrum": [[1, 2.1]], "rate": 0.9, "weight_error": 0.1}),
+        ("certify path:2 --alpha 0.2", {"spectrum": [[1.9, 3]], "rate": 0.9, "weight_error": 0.1}),
+        ("schedule --interval 1 1", {"error": 0, "spectrum": [[1, 1.0000001]], "repeat_rate": 1}),
+        ("schedule --interval 1 9 --rounds 2", {"error": 0, "spectrum": [[1, 1]], "error_floor": 0}),
+        ("schedule --interval 1 9 --rounds 2", {"repeat_rate": 0.6}),
+        ("schedule --interval 1 9 --rounds 2", {"floor_points": [[1, 1], [9, 9]], "error_floor": 0.5}),
+        ("schedule --interval 1 9 --tol 0.1", {"rounds_floor": 6}),
+        ("schedule --interval 1 9 --tol 0.1", {"tol": 0.5}),
     ],
     ids=str,
 )
 def test_each_condition_of_a_proof_is_checked(saved, status, words, change):
     fields = saved(words)
     assert status(fields | change) == 1
+
+
+@pytest.mark.parametrize(
+    ("words", "change"),
+    [
+        (PLAIN, {"spectrum": [[0, 7]]}),
+        (PLAIN, {"spectrum": [[7, 1]]}),
+        (PLAIN, {"spectrum": [[1, 4], [4, 7]]}),
+        (PLAIN, {"discs": [[2, 0, 1]]}),
+        (PLAIN, {"discs": [[2, 0, -1]], "symmetric": False}),
+        (PLAIN, {"ellipses": [[2, 2, 1]], "symmetric": False}),
+        (PLAIN, {"weight_error": -0.1}),
+        (PLAIN, {"weight_error": 1}),
+        (PLAIN, {"memory": 1}),
+        (CATCH_UP, {"max_weight": -1}),
+        (CATCH_UP, {"loss_model": None}),
+        (CATCH_UP, {"loss": None}),
+        ("schedule --interval 1 9 --rounds 2", {"rounds": 1}),
+        ("schedule --interval 1 9 --rounds 2", LOSS),
+    ],
+    ids=str,
+)
+def test_keys_that_make_no_sense_are_malformed(saved, status, words, change):
+    assert status(saved(words) | change) == 2
+
+
+@pytest.mark.parametrize(
+    ("words", "change", "key"),
+    [
+        (CATCH_UP, {"delay": 1}, "rate"),
+        (CATCH_UP, {"loss_proof": "lyapunov"}, "rate"),
+        (CATCH_UP, {"channels": [[["a", "b", 1]]]}, "rate"),
+        (CATCH_UP, {"switching_rate": 0.99}, "switching_rate"),
+        (PLAIN, {"switching_rate": 0.8, "period": 2, "rate": 0.9}, "switching_rate"),
+        (PLAIN, {"delay": 21}, "rate"),
+        (PLAIN, {"format": 1, "channels": [[["a", "b", 1]]]}, "channels"),
+    ],
+    ids=str,
+)
+def test_a_proof_is_not_used_where_it_does_not_apply(saved, status, words, change, key):
+    assert status(saved(words) | change) == 3 and verdicts(saved(words) | change)[key] is None
+
+
+def test_the_memory_must_fade_under_switching_too(saved):
+    """The one mode has its roots within 0.84, and the memory has one at 1.078."""
+    fields = saved("certify --eigenvalues 5 --alpha 0.36 --theta 0.8,-0.5,-0.3 --switching")
+    assert verdicts(fields | {"switching_rate": 1.078})["switching_rate"] is False
+
+
+def test_a_false_error_proves_no_weaker_claim(saved):
+    assert verdicts(saved("schedule --interval 1 9 --tol 0.1") | {"error": 0.001, "tol": 0.002})["tol"] is False
+
+
+def test_a_network_that_is_too_close_to_call_is_not_covered_by_one_that_fits(saved, status):
+    fields = saved("certify path:2 path:3 --alpha 0.5") | {"spectrum": [[1e-100, 3]], "rate": 1}
+    fields["networks"][0]["links"][0][2] = 1e-90
+    assert [each.holds for each in findings(fields) if each.key == "networks"] == [True, None] and status(fields) == 3
 
 
 def test_a_heavy_link_cannot_hide_as_several_light_ones(saved, status):
@@ -348,6 +440,8 @@ def test_a_floor_needs_eigenvalues_that_the_network_has(saved):
     schedule = "--protocol {schedule --interval 1 9 --rounds 3}"
     on_band, on_star = (saved(f"certify {each} {schedule}") for each in ("--interval 1 9", "star:9"))
     assert verdicts(on_band | {key: on_star[key] for key in ("networks", "networks_only")})["floor_points"] is False
+    on_star["networks"][0]["nodes"] += list(map(str, range(9, 201)))
+    assert verdicts(on_band | {key: on_star[key] for key in ("networks", "networks_only")})["floor_points"] is None
 
 
 @pytest.mark.parametrize("seed", range(15))
@@ -361,6 +455,7 @@ def test_eigenvalues_are_counted_exactly(seed):
     links = tuple((u, v, Fraction(weight)) for u, v, weight in graph.edges(data="weight", default=1))
     count, values = check.eigenvalue_counter(len(graph), links), true_eigenvalues(len(graph), links)
     ends = sorted({Fraction(end) for value in values for end in (float(value), round(float(value)))} - {0})
+    assert count(ends[-1] + 1, ends[-1] / 2) == 0
     for lo, hi in [*zip(ends, ends), *pairwise(ends)]:
         with mpmath.workdps(60):
             low, high = (mpmath.mpf(end.numerator) / end.denominator for end in (lo, hi))
@@ -408,11 +503,26 @@ def test_a_cosine_sum_is_bounded_between_its_samples_too(seed):
     assert answers == [False, True]
 
 
-def test_rounding_that_later_rounds_amplify_is_counted():
-    """The first rounds leave 1e-60 or so, and the last ones bring that back to about 1."""
-    gains = [(Fraction(0.7), Fraction(0))] * 40 + [(Fraction(20), Fraction(0))] * 40
-    error, band = float(schedule_error(np.array(gains, dtype=float), [1.4])), (Fraction(1.4), Fraction(1.4))
-    assert [check.error_within(gains, *band, Fraction(error * share)) for share in (0.999, 1.001)] == [False, True]
+@pytest.mark.parametrize("later", [(30, 0), (901, 900)])
+def test_rounding_that_later_rounds_amplify_is_counted(later):
+    """The first rounds leave about 1e-60, and the last ones bring that back to about 1."""
+    gains, one = [(0.97, 0)] * 40 + [later] * 40, Fraction(1)
+    error, exact = float(schedule_error(gains, [1])), [tuple(map(Fraction, pair)) for pair in gains]
+    assert [check.error_within(exact, one, one, Fraction(error * share)) for share in (0.999, 1.001)] == [False, True]
+
+
+def test_an_error_a_hair_above_its_bound_is_not_rounded_into_it():
+    alpha, one = Fraction(0.3), Fraction(1)
+    for rounds in range(3, 12):
+        assert not check.error_within([(alpha, Fraction(0))] * rounds, one, one, (1 - alpha) ** rounds - one / 2**999)
+
+
+@pytest.mark.parametrize(
+    ("p", "inside", "closed"),
+    [([1, 0, 2], True, True), ([-1, 0, 1], False, True), ([1, 2, 1], False, True), ([-1, 1, 1], False, False)],
+)
+def test_roots_on_the_circle_are_in_the_closed_disc_only(p, inside, closed):
+    assert (check.in_unit_disc(p, closed=False), check.in_unit_disc(p, closed=True)) == (inside, closed)
 
 
 def test_a_floor_and_a_power_are_rounded_down():
@@ -669,9 +779,9 @@ KINDS = {
     "weight error": "certify star:3 --alpha 0.4 --weight-error 0.1",
     "link failures": "certify cycle:4 --alpha 0.3 --link-failures 1",
     "loss": "certify path:2 --alpha 0.4 --loss 0.2 --worst-case",
-    "catch-up": "certify --interval 1 2 --alpha 0.3 --loss 0.1 --loss-model catch-up",
+    "catch-up": CATCH_UP,
     "loss on links": "certify path:2 --alpha 0.4 --loss 0.2",
-    "switching": "certify --interval 1 4 --alpha 0.4 --theta 0.1,-0.1 --switching",
+    "switching": SWITCHING,
     "regions": "certify --ellipse 1 3 1 --disc 2+1j 0.5 --alpha 0.3",
     "directed": "certify directed-cycle:3 --alpha 0.4",
     "schedule": "schedule --interval 1 2 --tol 0.1 --weight-error 0.02 --delay 1",
