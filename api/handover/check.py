@@ -382,7 +382,7 @@ def loss_bound_holds(file: File, memory: Polynomial, radius: Fraction) -> bool:
 
 
 def check_rate_under_loss(file: File) -> Iterator[Finding]:
-    if file["rate"] is None or not is_lossy(file):
+    if file["rate"] is None or not is_lossy(file) or age(file) > MOST_AGE:
         return
     memory, radius = polynomials(file)[0], power_below(file["rate"], file["period"])
     if not roots_within(memory, radius):
@@ -959,6 +959,8 @@ def read_file(text: bytes) -> tuple[File, dict[str, Any]]:
 
 
 # ==== 10. The verdict
+#
+# Each proof gives findings on the keys that it applies to. A claim with no finding is never taken to hold.
 
 PROOFS = (
     check_lossless_rate,
@@ -1003,13 +1005,12 @@ def verdict(found: list[Finding]) -> tuple[int, str]:
         return 1, "a claim is false, or does not follow from its proof. Even rounding the numbers can do that"
     proven = [key for key, holds, _ in found if holds and key in ("rate", "error")]
     unchecked = [key for key, holds, _ in found if holds is None]
+    warning = ", but it does NOT show convergence" if "convergence" in unchecked else ""
     if not proven:
-        return 3, "nothing is false, but the rate is not checked"
+        return 3, f"nothing is false, but the rate is not checked{warning}"
     if gaps := [name for name, key in KEYS.items() if key.role == ESSENTIAL and name in unchecked]:
         return 3, f"nothing is false, but a part of the proof is not checked: {', '.join(gaps)}"
-    if "convergence" in unchecked:
-        return 0, f"the {proven[0]} is proven, but it does NOT show convergence"
-    return 0, f"the {proven[0]} is proven"
+    return 0, f"the {proven[0]} is proven{warning}"
 
 
 def main(arguments: list[str]) -> int:

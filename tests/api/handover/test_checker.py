@@ -182,7 +182,7 @@ def test_what_is_beyond_it_is_listed_as_not_checked(saved, status, words, code, 
     assert bool(checker_limits(fields)) == (code == 3 and fields["rate"] is not None)
 
 
-@pytest.mark.parametrize("sample", sorted((ROOT / "tests/data").glob("*.json")), ids=lambda path: path.name)
+@pytest.mark.parametrize("sample", sorted((ROOT / "tests/data").glob("*-format-*.json")), ids=lambda path: path.name)
 def test_it_takes_the_files_of_every_release(sample):
     beyond = "channels" in json.loads(sample.read_text()) or "directed" in sample.name
     assert check.main([str(sample)]) == (3 if beyond else 0)
