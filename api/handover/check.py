@@ -71,11 +71,12 @@ def multiply(p: Polynomial, q: Polynomial) -> Polynomial:
     return [sum(a * q[n - i] for i, a in enumerate(p) if 0 <= n - i < len(q)) for n in range(len(p) + len(q) - 1)]
 
 
-def value(p: Polynomial, x: Fraction) -> Fraction:
-    total = Fraction(0)
+def sign_at(p: Polynomial, x: Fraction) -> int:
+    """The sign of p(x), by Horner's rule with x's denominator multiplied out."""
+    total, power = 0, 1
     for a in reversed(p):
-        total = total * x + a
-    return total
+        total, power = total * x.numerator + a * power, power * x.denominator
+    return (total > 0) - (total < 0)
 
 
 def derivative(p: Polynomial) -> Polynomial:
@@ -180,8 +181,8 @@ def root_counter(p: Polynomial) -> Callable[[Fraction, Fraction], int]:
             rest = add([a * abs(divisor[-1]) for a in rest], shifted, factor)[:-1]
         chain.append(primitive([-a for a in rest]))
 
-    def sign_just_above(q: Polynomial, x: Fraction) -> Fraction:
-        return value(q, x) or sign_just_above(derivative(q), x)
+    def sign_just_above(q: Polynomial, x: Fraction) -> int:
+        return sign_at(q, x) or sign_just_above(derivative(q), x)
 
     changes = cache(lambda x: sign_changes([sign_just_above(q, x) for q in chain[:-1]]))
     return lambda lo, hi: changes(lo) - changes(hi)
@@ -200,7 +201,7 @@ def holds_on_bands(test: Callable[[Fraction], bool], boundary: Polynomial, bands
         group = groups.pop()
         lo, hi = group[0][0], group[-1][1]
         middle, half = (lo + hi) / 2, len(group) // 2
-        lo_is_root, hi_is_root = value(boundary, lo) == 0, value(boundary, hi) == 0
+        lo_is_root, hi_is_root = sign_at(boundary, lo) == 0, sign_at(boundary, hi) == 0
         inner_roots = count_roots(lo, hi) - hi_is_root
         if lo == hi or (inner_roots <= 1 and not lo_is_root and not hi_is_root):
             if not (test(lo) and test(hi)):
@@ -288,7 +289,7 @@ def ellipse_within(base: Polynomial, slope: Polynomial, radius: Fraction, ellips
 
     curve = primitive(interpolate([clearance(Fraction(s)) for s in range(2 * harmonics + 1)]))
     far = Fraction(1 + sum(map(abs, curve)))  # beyond all its roots, by Cauchy's bound
-    stays_out = holds_on_bands(lambda s: value(curve, s) > 0, curve, [(-far, far)])
+    stays_out = holds_on_bands(lambda s: sign_at(curve, s) > 0, curve, [(-far, far)])
     return stays_out and in_unit_disc(centre_and_conjugate, closed=False)
 
 
@@ -378,7 +379,7 @@ def loss_bound_holds(file: File, memory: Polynomial, radius: Fraction) -> bool:
     dividend, divisor = squared_norm(top, base, slope)
     margin = add(divisor, [0, *dividend], -factor)  # (1 - factor x |g|^2) times the divisor
     stable = holds_on_bands(lambda x: in_unit_disc(add(base, slope, x), closed=False), divisor, bands)
-    return stable and holds_on_bands(lambda x: value(margin, x) * value(divisor, x) > 0, margin, bands)
+    return stable and holds_on_bands(lambda x: sign_at(margin, x) * sign_at(divisor, x) > 0, margin, bands)
 
 
 def check_rate_under_loss(file: File) -> Iterator[Finding]:

@@ -113,7 +113,7 @@ def test_it_is_one_file_that_runs_on_the_standard_library_alone(command):
         "design complete:6",
         "design --interval 1 9 --loss 0.1",
         "design --interval 1 9 --loss 0.1 --loss-model catch-up --delay 1",
-        "design karate --loss 0.1 --loss-model both-ways --weight-error 0.02 --memory 2",
+        "certify karate --loss 0.1 --loss-model both-ways --weight-error 0.02 --alpha 0.1 --theta 0.3,-0.35,0.05",
         f"certify --eigenvalues 1,9 {EXAMPLE_1}",
         f"certify --interval 1 9 {EXAMPLE_1}",
         f"certify star:9 --weight-error 0.02 {EXAMPLE_1}",
@@ -136,7 +136,7 @@ def test_it_is_one_file_that_runs_on_the_standard_library_alone(command):
         "certify directed-cycle:8 --alpha 0.7514 --theta -0.1305,0.0,0.1305",
         "design exponential:16 --delay 1",
         "design --ellipse 1 9 2 --memory 2",
-        "design --eigenvalues 1+1j,2 --disc 3+0.5j 0.7",
+        "certify --eigenvalues 1+1j,2 --disc 3+0.5j 0.7 --alpha 0.4 --momentum -0.05",
         "certify --ellipse 1 9 4 --alpha 0.2",
         "certify --ellipse 1 3 0.5 --alpha 0.5 --theta 0,0.25,0,-0.25",
         "certify --ellipse 1 9 7 --alpha 0.1 --theta 0.1,-0.2,0.1 --delay 1",
@@ -148,6 +148,7 @@ def test_what_memcon_saves_is_proven_and_a_better_claim_is_not(saved, status, wo
     assert found[key] and False not in found.values()
     assert all(found[key] for key in ("switching_rate", "error_floor", "rounds_floor", "tol") if key in found)
     assert all(found[key] for key in ("networks", "weights") if fields.get(key) and fields["symmetric"])
+    fields |= {"tol": None, "repeat_rate": None, "error_floor": None}  # each would be proven all over again
     directed = any(network["directed"] for network in fields.get("networks", ()))
     assert status(fields | {key: fields[key] * 1.01 + 1e-9}) == (3 if directed else 0)
     lowered = np.nextafter(fields[key], -1) if key == "rate" and "loss" not in fields else fields[key] * 0.9999 - 1e-300
@@ -192,9 +193,9 @@ def test_it_refuses_nothing_that_memcon_writes(saved, status):
     targets = ["--interval 1 3", "--eigenvalues 1,4", "complete:3", "cycle:4 path:2", "cycle:4 --interval 1 2"]
     targets += ["negative.txt", "arcs.txt --directed", "cycle:3 --disc 2 1", "--nodes 4 --max-degree 2"]
     verbs = ["certify --alpha 0.2", "certify --alpha 0.6 --momentum 0.1", "schedule --rounds 2", "schedule --tol 0.1"]
-    verbs += ["design --memory 0", "design --memory 0 --digits 2"]
+    verbs += ["design --memory 0"]
     flags = ["--weight-error 0.1", "--link-failures 1", "--worst-case", "--delay 1", "--switching", "--period 2"]
-    flags += ["--loss 0.1", "--loss 0.1 --loss-model catch-up", "--loss 0 --loss-model both-ways"]
+    flags += ["--loss 0.1", "--loss 0.1 --loss-model catch-up", "--loss 0 --loss-model both-ways", "--digits 2"]
     rng, written = random.Random(0), 0
     for _ in range(60):
         words = " ".join([rng.choice(verbs), rng.choice(targets), *rng.sample(flags, rng.randrange(3))])
