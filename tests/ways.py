@@ -3,6 +3,7 @@
 import io
 import json
 import pprint
+from functools import cache
 
 import networkx as nx
 import numpy as np
@@ -21,8 +22,8 @@ def written(write, graph, **options):
     return stream.getvalue()
 
 
-def lines(rows, gap=" ", form="{}"):
-    return "".join(form.format(gap.join(map(str, row))) + "\n" for row in rows)
+def lines(rows, gap=" ", template="{}"):
+    return "".join(template.format(gap.join(map(str, row))) + "\n" for row in rows)
 
 
 def aligned(rows):
@@ -42,7 +43,7 @@ def matlab_cell(value):
 
 def matlab_display(array, per_block=99):
     starts = range(0, array.shape[1], per_block)
-    marks = [f"  Columns {i + 1} through {i + per_block}\n\n" * (len(starts) > 1) for i in starts]
+    marks = [f"  Columns {i + 1} through {i + per_block}\n\n" if len(starts) > 1 else "" for i in starts]
     blocks = [lines([map(matlab_cell, row[i : i + per_block]) for row in array], "") for i in starts]
     return ">> A\n\nA =\n\n" + "\n".join(mark + block for mark, block in zip(marks, blocks)) + "\n>> "
 
@@ -62,7 +63,7 @@ def r_table(frame, gap, corner):
         [f'"{i}"', *(f'"{c}"' if isinstance(c, str) else f"{c:g}" for c in row)]
         for i, *row in frame.set_axis(range(1, len(frame) + 1)).itertuples()
     )
-    return lines([['""'] * corner + heading, *rows], gap)
+    return lines([['""', *heading] if corner else heading, *rows], gap)
 
 
 def printed_narrowly(frame):
@@ -186,7 +187,7 @@ GRAPH_WAYS = {
     "multiline adjlist": lambda g: written(nx.write_multiline_adjlist, g),
     "counted": lambda g: f"{len(g)}\n" + lines(rows_of(g)),
     "counted twice": lambda g: f"{len(g)} {len(g.edges)}\n" + lines(rows_of(g)),
-    "keyword": lambda g: lines(rows_of(g), form="link {}"),
+    "keyword": lambda g: lines(rows_of(g), template="link {}"),
     "dashes": lambda g: lines((u, "--", *rest) for u, *rest in rows_of(g)),
     "matlab vectors": lambda g: lines(
         [f"{n} = [{' '.join(map(str, c))}];"] for n, c in zip("stw", zip(*rows_of(numeric(g))))
@@ -213,8 +214,13 @@ UNWEIGHTED_WAYS = {
 }
 
 
+@cache
+def _made(make, graph):
+    return make(graph)
+
+
 def _after(make, write):
-    return lambda graph: write(make(graph))
+    return lambda graph: write(_made(make, graph).copy())
 
 
 WAYS = {

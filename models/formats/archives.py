@@ -8,10 +8,10 @@ import posixpath
 import re
 import tarfile
 import zipfile
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from memcon.models.networks.options import listing
 from memcon.models.support.errors import MemconError, counted, quoted
 from memcon.models.support.storage import check_size, damage_reported
 
@@ -43,9 +43,8 @@ def unpacked(data: bytes, name: str, member: str | None = None) -> Content:
     for _ in range(_MOST_LAYERS):
         data = content.data
         if suffix := next((suffix for suffix, (mark, _) in _COMPRESSORS.items() if re.match(mark, data)), None):
-            content = replace(
-                content, data=_decompressed(data, suffix), name=re.sub(rf"(?i)\.{suffix}$", "", content.name)
-            )
+            name = re.sub(rf"(?i)\.{suffix}$", "", content.name)
+            content = replace(content, data=_decompressed(data, suffix), name=name)
         elif data.startswith((b"PK\x03\x04", b"PK\x05\x06")) and not content.container:
             content = _from_zip(content, member)
         elif data[257:262] == b"ustar" and b"\0" in data[:257]:
@@ -77,13 +76,10 @@ def _from_zip(content: Content, member: str | None) -> Content:
         if files and ("xl/workbook.xml" in files or all(name.endswith(".npy") for name in files)):
             check_size(sum(entry.file_size for entry in files.values()))
             return replace(content, container="xlsx" if "xl/workbook.xml" in files else "npz")
-
-        def read(name: str) -> bytes:
-            check_size(files[name].file_size)
-            with archive.open(files[name]) as stream:
-                return stream.read(files[name].file_size + 1)
-
-        return _member(content, list(files), read, member)
+        chosen = _chosen(list(files), member)
+        check_size(files[chosen].file_size)
+        with archive.open(files[chosen]) as stream:
+            return _member(content, chosen, stream.read(files[chosen].file_size + 1), len(files) - 1, member)
 
 
 def _from_tar(content: Content, member: str | None) -> Content:
@@ -93,35 +89,37 @@ def _from_tar(content: Content, member: str | None) -> Content:
             if entry.size < 0 or archive.offset <= entry.offset:
                 raise ValueError("a member has a negative size")
             files |= {entry.name.removeprefix("./"): entry} if entry.isfile() else {}
-
-        def read(name: str) -> bytes:
-            check_size(files[name].size)
-            return (archive.extractfile(files[name]) or io.BytesIO()).read()
-
-        return _member(content, list(files), read, member)
+        chosen = _chosen(list(files), member)
+        check_size(files[chosen].size)
+        data = (archive.extractfile(files[chosen]) or io.BytesIO()).read()
+        return _member(content, chosen, data, len(files) - 1, member)
 
 
-def _member(content: Content, names: list[str], read: Callable[[str], bytes], wanted: str | None) -> Content:
+def _chosen(names: list[str], wanted: str | None) -> str:
+    """The member that the user named, or else the one that all others only accompany."""
     named = [name for name in names if wanted in (name, posixpath.basename(name))]
     files = [name for name in names if not _PAPERWORK.search(name)]
     chosen = named or [name for name in files if all(_accompanies(other, name) for other in files if other != name)]
-    if len(chosen) != 1:
-        listed = ", ".join(map(quoted, files[:12]))
-        raise MemconError(
-            f"It is not clear which file in the archive is the network. It has {listed}. Name one with --variable."
-            if files
-            else "The archive holds no network. Give the file with the links."
-        )
-    others = f", and left {counted(len(names) - 1, 'other file')}" * (len(names) > 1)
-    notes = [*content.notes, f"took {quoted(chosen[0])} from the archive{others}"]
-    return Content(read(chosen[0]), posixpath.basename(chosen[0]), notes, picked=content.picked or bool(named))
+    if len(chosen) == 1:
+        return chosen[0]
+    if not files:
+        raise MemconError("The archive holds no network. Give the file with the links.")
+    raise MemconError(
+        f"It is not clear which file in the archive is the network. It has {listing(files)}. Name one with --variable."
+    )
+
+
+def _member(archive: Content, path: str, data: bytes, others: int, wanted: str | None) -> Content:
+    name, left = posixpath.basename(path), f", and left {counted(others, 'other file')}" if others else ""
+    notes = [*archive.notes, f"took {quoted(path)} from the archive{left}"]
+    return Content(data, name, notes, picked=archive.picked or wanted in (path, name))
 
 
 def _accompanies(other: str, network: str) -> bool:
-    """SuiteSparse ships a.mtx with a_coord.mtx, KONECT out.a with meta.a, and Newman a.gml with a.txt."""
+    """Whether a file only goes with a network, as a_coord.mtx with a.mtx, meta.a with out.a, or a.txt with a.gml."""
     stem, suffix = posixpath.splitext(network)
     if posixpath.basename(network).startswith("out."):
         return posixpath.basename(other).startswith(("meta.", "ent.", "rel."))
-    return (suffix == ".mtx" and other.startswith(stem + "_")) or (
-        suffix in (".gml", ".net", ".graphml") and other == stem + ".txt"
-    )
+    if suffix == ".mtx":
+        return other.startswith(stem + "_")
+    return suffix in (".gml", ".net", ".graphml") and other == stem + ".txt"

@@ -14,9 +14,9 @@ from memcon.models.networks.options import ReadOptions, plain_name
 from memcon.models.support.errors import MemconError, counted, quoted
 
 _IDENTITIES = ("source", "target", "from", "to", "id", "key", "index")
-_YES, _NO = r"1([.,]0+)?|t(rue)?|y(es)?", r"0([.,]0+)?|f(alse)?|no?"
+_YES, _NO = r"1([.,]0+)?|t(rue)?|y(es)?|x|wahr|vrai|vero|verdadero", r"0([.,]0+)?|f(als[eo])?|no?|falsch|faux"
 _ON = r"on|up|ok|active|enabled?|online|in.?(service|use|operation)|connected|available|alive|energi[sz]ed|operational"
-_OFF = r"off|down|inactive|disabled?|offline|out.?of.?service|disconnected|unavailable|dead|failed|broken|removed"
+_OFF = r"off|down|inactive|disabled?|offline|out.?of.?service|disconnected|dead|failed|broken|removed|deleted"
 _EITHER = r"(normally)?(open|closed)"
 """An open switch carries nothing, and an open valve does."""
 

@@ -1,31 +1,21 @@
 """Bytes to text, in whatever encoding and with whatever line ends a file was saved."""
 
-import codecs
 import re
+from codecs import BOM_UTF8, BOM_UTF16_BE, BOM_UTF16_LE, BOM_UTF32_BE, BOM_UTF32_LE
 from collections import Counter
 
 from memcon.models.support.errors import MemconError, quoted
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_MARKS = {"utf-32": (BOM_UTF32_LE, BOM_UTF32_BE), "utf-8": (BOM_UTF8,), "utf-16": (BOM_UTF16_LE, BOM_UTF16_BE)}
 _LEGACY = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp950", "cp949", "cp850")
 _XML_DECLARATION = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 
 
 def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
     """The text with Unix line ends, and the name of its code page if that had to be guessed."""
+    known = (name for name in ("utf-8", _declared_encoding(data)) if name and (data.isascii() or _decodes(data, name)))
+    encoding = encoding or _marked_encoding(data) or next(known, None)
     guessed = None
-    encoding = encoding or _marked_encoding(data)
-    if encoding is None:
-        known = (
-            name for name in ("utf-8", _declared_encoding(data)) if name and (data.isascii() or _decodes(data, name))
-        )
-        encoding = next(known, None)
     if encoding is None:
         encoding = guessed = _legacy_encoding(data)
     try:
@@ -45,7 +35,7 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
 
 
 def _check_guess(text: str, encoding: str) -> None:
-    """One code page's letter is another's blank, and blanks are trimmed. Stop if that would make two names one."""
+    """Stop if trimming blanks would make two names one, since one code page's blank is another's letter."""
     words = set(re.split(r"""[,;|"'<>\t\r\n ]+""", text)) if re.search(r"[^\S\x00-\x7f]", text) else set()
     bare = Counter(word.strip() for word in words if re.search(r"[^\W\d]", word))
     for word in sorted(word for word in words if word != word.strip() and bare[word.strip()] > 1)[:1]:
@@ -56,8 +46,8 @@ def _check_guess(text: str, encoding: str) -> None:
 
 
 def _marked_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
+    for encoding, marks in _MARKS.items():
+        if data.startswith(marks):
             return encoding
     # UTF-16 without a mark shows itself by the zero half of each ASCII character.
     even, odd = data[0:4096:2].count(0), data[1:4096:2].count(0)

@@ -27,12 +27,11 @@ def is_amount(cell: str) -> bool:
 
 
 def parse_weights(cells: Sequence[str], place: Callable[[int], str], options: ReadOptions) -> np.ndarray:
-    """If weights are to be ignored, only a 0 counts, and no cell is an error."""
+    """The cells as weights. If weights are to be ignored, only a 0 counts, and no cell is an error."""
     if options.weight is None:
         return np.array([not _ZERO.fullmatch(cell) for cell in cells], dtype=float)
-    return parse_numbers(
-        cells, place, options.decimal, "Mend it, name another column or attribute with --weight, or use --unweighted."
-    )
+    remedy = "Mend it, name another column or attribute with --weight, or use --unweighted."
+    return parse_numbers(cells, place, options.decimal, remedy)
 
 
 def parse_numbers(cells: Sequence[str], place: Callable[[int], str], decimal: str | None, remedy: str) -> np.ndarray:
@@ -44,12 +43,16 @@ def parse_numbers(cells: Sequence[str], place: Callable[[int], str], decimal: st
                 return values
         except ValueError:
             pass
-    if fractions := {i: match for i, cell in enumerate(cells) if "/" in cell and (match := _FRACTION.fullmatch(cell))}:
-        values = parse_numbers(
-            ["0" if i in fractions else cell for i, cell in enumerate(cells)], place, decimal, remedy
-        )
-        values[list(fractions)] = [int(match[1].replace("−", "-")) / int(match[2]) for match in fractions.values()]
-        return values
+    fractions = {i: match for i, cell in enumerate(cells) if "/" in cell and (match := _FRACTION.fullmatch(cell))}
+    if not fractions:
+        return _written_numbers(cells, place, decimal, remedy)
+    values = parse_numbers(["0" if i in fractions else cell for i, cell in enumerate(cells)], place, decimal, remedy)
+    values[list(fractions)] = [int(match[1].replace("−", "-")) / int(match[2]) for match in fractions.values()]
+    return values
+
+
+def _written_numbers(cells: Sequence[str], place: Callable[[int], str], decimal: str | None, remedy: str) -> np.ndarray:
+    """Numbers with either decimal mark, and perhaps with marks between their thousands."""
     for i, cell in enumerate(cells):
         if not is_number(cell):
             found = f"has {quoted(cell)}" if cell else "has nothing"

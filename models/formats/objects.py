@@ -3,6 +3,7 @@
 import numbers
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -30,13 +31,8 @@ _NOT_A_NETWORK = (
 def array_links(array: Any, nodes: Sequence[Hashable] | None, options: ReadOptions, prefer: Kind = "matrix") -> Links:
     if isinstance(array, np.ma.MaskedArray):
         return _masked_links(array, options)
-    array = (
-        sp.csr_array(array)
-        if sp.issparse(array) and array.ndim == 2
-        else array
-        if sp.issparse(array)
-        else np.asarray(array)
-    )
+    if not sp.issparse(array) or array.ndim == 2:
+        array = sp.csr_array(array) if sp.issparse(array) else np.asarray(array)
     if array.dtype.names and array.ndim == 1:
         return _table_links([array.dtype.names, *array.tolist()], options)
     if array.dtype.kind in "OU" and array.ndim == 2:
@@ -57,7 +53,8 @@ def _masked_links(array: np.ma.MaskedArray, options: ReadOptions) -> Links:
     elif mask.any() and not (array.shape[1:] == (3,) and not mask[:, :2].any() and options.radius is None):
         raise MemconError("A masked entry is no link, and this array masks more than weights. Remove those rows.")
     links = array_links(array.filled(0), None, options)
-    links.notes += [f"took {counted(int(mask.sum()), 'masked cell')} as 0"] * bool(mask.any())
+    if mask.any():
+        links.notes.append(f"took {counted(int(mask.sum()), 'masked cell')} as 0")
     return links
 
 
@@ -85,9 +82,8 @@ def frame_links(frame: Any, options: ReadOptions) -> Links:
         return _table_links(cells, replace(options, header=False), "edges")
     # Named columns of links have no use for the index.
     if numbered or named_ends(list(map(str, columns))) or options.columns:
-        return _table_links(
-            [columns, *cells], options if numeric and len(rows) == len(columns) else replace(options, header=True)
-        )
+        square = numeric and len(rows) == len(columns)
+        return _table_links([columns, *cells], options if square else replace(options, header=True))
     return _table_links([[None, *columns], *([row, *line] for row, line in zip(rows, cells))], options)
 
 
@@ -101,10 +97,14 @@ def nested_links(value: Any, options: ReadOptions) -> Links:
         return document_links(value, options)
     if isinstance(value, Mapping):
         return _mapping_links(value, options)
-    if not isinstance(value, Iterable) or isinstance(value, str) or not (rows := list(value)):
+    rows = list(value) if isinstance(value, Iterable) else []
+    if not rows or not all(isinstance(row, _ROW) and getattr(row, "ndim", 1) == 1 for row in rows):
         raise MemconError(_NOT_A_NETWORK)
-    if not all(isinstance(row, _ROW) and getattr(row, "ndim", 1) == 1 for row in rows):
-        raise MemconError(_NOT_A_NETWORK)
+    return _row_links(rows, options)
+
+
+def _row_links(rows: list[Any], options: ReadOptions) -> Links:
+    """The links in rows of cells. Where it is in doubt, lists are a matrix's rows and tuples are links."""
     if fields := getattr(rows[0], "_fields", ()):
         # pandas' itertuples puts the index first, and calls a column that has no name _1, _2, ….
         start = int(fields[0] == "Index")
@@ -115,15 +115,12 @@ def nested_links(value: Any, options: ReadOptions) -> Links:
     if len(set(map(len, rows))) == 1 and all(isinstance(cell, numbers.Real | np.bool_) for row in rows for cell in row):
         array = np.array([list(row) for row in rows])
         return array_links(array.astype(float) if array.dtype.kind == "O" else array, None, options, prefer)
-    return _table_links(
-        rows,
-        replace(options, header=False) if prefer == "edges" and not named_ends(list(map(str, rows[0]))) else options,
-        prefer,
-    )
+    unheaded = prefer == "edges" and not named_ends(list(map(str, rows[0])))
+    return _table_links(rows, replace(options, header=False) if unheaded else options, prefer)
 
 
 def _table_links(rows: Iterable[Iterable[Any]], options: ReadOptions, prefer: Kind | None = None) -> Links:
-    """Through the reader of tables, so that the same cells get the same answer. Nodes come back as they were given."""
+    """Read cells as a table of text, so that they get the same answer as in a file. Nodes come back as given."""
     given: dict[str, Any] = {}
 
     def remembered(cell: Any) -> str:
@@ -152,35 +149,44 @@ def _text(cell: Any) -> str:
 
 def _mapping_links(mapping: Mapping[Any, Any], options: ReadOptions) -> Links:
     keys, values = list(mapping), list(mapping.values())
-    if set(keys) - {"index"} == {"columns", "data"} and all(isinstance(value, list) for value in values):
-        labels = mapping.get("index", range(len(mapping["data"])))
-        if all(isinstance(row, list) for row in mapping["data"]):
-            rows = ([label, *row] for label, row in zip(labels, mapping["data"]))
-            return _table_links([[None, *mapping["columns"]], *rows], options)
-    if options.radius is not None and all(isinstance(value, _ROW) for value in values):
-        return _table_links(
-            [["id", *"xyz"[: len(values[0])]], *([key, *value] for key, value in mapping.items())], options
-        )
-    if not keys or not all(isinstance(value, _ROW | Mapping) for value in values):
-        if keys and all(isinstance(key, tuple) and len(key) == 2 for key in keys):
-            return _table_links(([*key, value] for key, value in mapping.items()), replace(options, format="edges"))
-        raise MemconError(_NOT_A_NETWORK)
-    lists = [list(value.values() if isinstance(value, Mapping) else value) for value in values]
+    if rows := _split_frame(mapping):
+        return _table_links(rows, options)
+    if keys and options.radius is not None and all(isinstance(value, _ROW) for value in values):
+        return _table_links([["id", *"xyz"[: len(values[0])]], *([key, *mapping[key]] for key in keys)], options)
+    if keys and all(isinstance(value, _ROW | Mapping) for value in values):
+        return _collection_links(mapping, options)
+    if keys and all(isinstance(key, tuple) and len(key) == 2 for key in keys):
+        return _table_links(([*key, mapping[key]] for key in keys), replace(options, format="edges"))
+    raise MemconError(_NOT_A_NETWORK)
+
+
+def _split_frame(mapping: Mapping[Any, Any]) -> list[list[Any]] | None:
+    """The rows of a table that pandas wrote with orient="split"; None if it is none."""
+    if set(mapping) - {"index"} != {"columns", "data"}:
+        return None
+    if not all(isinstance(each, list) for each in chain(mapping.values(), mapping["data"])):
+        return None
+    labels = mapping.get("index", range(len(mapping["data"])))
+    return [[None, *mapping["columns"]], *([label, *row] for label, row in zip(labels, mapping["data"]))]
+
+
+def _collection_links(mapping: Mapping[Any, Any], options: ReadOptions) -> Links:
+    """A dictionary of collections: the columns of a list of links, the rows of a matrix, or each node's neighbours."""
+    keys, values = list(mapping), list(mapping.values())
     listed = {_text(other) for value in values for other in value}
     if named_ends(list(map(str, keys))) and not listed & set(map(_text, keys)):
-        if len(set(map(len, lists))) > 1:
+        columns = [list(value.values() if isinstance(value, Mapping) else value) for value in values]
+        if len(set(map(len, columns))) > 1:
             raise MemconError("Its columns have different lengths. Give each link two nodes.")
-        return _table_links([keys, *zip(*lists)], options)
+        return _table_links([keys, *zip(*columns)], options)
     if len(keys) > 1 and all(isinstance(value, Mapping) and set(value) == set(keys) for value in values):
         return _dictionary_matrix(mapping, options)
     return _neighbour_links(mapping, options)
 
 
 def _dictionary_matrix(mapping: Mapping[Any, Any], options: ReadOptions) -> Links:
-    links = _table_links(
-        [[None, *mapping], *([u, *(mapping[u][v] for v in mapping)] for u in mapping)],
-        replace(options, format="matrix"),
-    )
+    rows = ([u, *(mapping[u][v] for v in mapping)] for u in mapping)
+    links = _table_links([[None, *mapping], *rows], replace(options, format="matrix"))
     if not links.triangle and options.directed is None and not options.transpose:
         raise MemconError(
             "It is an asymmetric matrix whose outer keys may be its rows, or its columns as pandas writes them. "
@@ -190,7 +196,7 @@ def _dictionary_matrix(mapping: Mapping[Any, Any], options: ReadOptions) -> Link
 
 
 def _neighbour_links(mapping: Mapping[Any, Any], options: ReadOptions) -> Links:
-    """Each value lists neighbours, alone, with their weights, or with networkx's dictionaries of attributes."""
+    """A dictionary of each node's neighbours: alone, with their weights, or with dictionaries of attributes."""
     given = {_text(node): node for node in mapping}
     lists: dict[Hashable, list[str]] = {name: [] for name in given}
     attributes: list[Mapping[Any, Any]] = []
@@ -204,7 +210,7 @@ def _neighbour_links(mapping: Mapping[Any, Any], options: ReadOptions) -> Links:
             lists[_text(node)].append(_text(other))
             about = about if isinstance(about, Mapping) else {"weight": about}
             attributes.append({str(key): _text(value) for key, value in about.items()})
-    related = len(lists) == 1 or any(other in lists for others in lists.values() for other in others)
+    related = len(lists) == 1 or not lists.keys().isdisjoint(chain.from_iterable(lists.values()))
     if not related or any(len(set(others)) < len(others) for others in lists.values()):
         raise MemconError(_NOT_A_NETWORK)
     links = neighbour_links(lists, options)

@@ -23,7 +23,7 @@ from memcon.models.support.storage import FilePath, JsonSyntaxError, parse_json
 
 _EXTENSIONS = {"sif": "sif", "metis": "metis", "adjlist": "neighbours"}
 _HINTS: dict[str, Kind] = {"edges": "edges", "edgelist": "edges", "el": "edges", "adj": "matrix"}
-"""These settle a doubt, and yield to the content."""
+"""What an extension suggests that a table of numbers is. It settles a doubt, and yields to the content."""
 
 _BINARY = {b"\x93NUMPY": "npy", b"MATLAB 5": "mat", b"MATLAB 7": "mat"}
 _TEXT = {
@@ -146,9 +146,8 @@ def _json_links(text: str, options: ReadOptions) -> Links:
         document = parse_json(text)
     except JsonSyntaxError:
         # It may be an object on each line, or Python's own spelling.
-        if (literal := parse_literal(text)) is None or "" not in literal.variables:
+        if (document := (parse_literal(text) or {}).get("")) is None:
             raise
-        document = literal.variables[""]
     if isinstance(document, dict) and "format" in document and ("gains" in document or "theta" in document):
         raise MemconError("It holds a protocol or a schedule, and no network. Give it after --protocol.")
     return nested_links(document, options)
@@ -156,9 +155,8 @@ def _json_links(text: str, options: ReadOptions) -> Links:
 
 def _is_plain_table(text: str) -> bool:
     table = Table(text)
-    return header_row(table) is not None or (
-        len(table.head) > 1 and all(len(cells) == 2 and all(map(is_number, cells)) for _, cells in table.head)
-    )
+    pairs = len(table.sample) > 1 and all(len(cells) == 2 and all(map(is_number, cells)) for cells in table.sample)
+    return pairs or header_row(table) is not None
 
 
 def _refuse(what: str | None) -> None:

@@ -92,7 +92,7 @@ def _deliveries(
 def _is_in_percent(
     name: str, cells: Sequence[str], values: np.ndarray, signed: np.ndarray, place: Callable[[int], str]
 ) -> bool:
-    """One slip must not rescale a column, so it is in percent only by its signs, its heading or most values."""
+    """Whether a column is in percent: by its signs, its heading or most values, so that one slip cannot rescale it."""
     bare = values[~signed & (values != 0)]
     in_percent = bool(_PERCENT_HEADING.search(name) or 2 * (bare > 1).sum() > len(bare))
     if signed.any() and not in_percent:
@@ -107,7 +107,7 @@ def _is_in_percent(
 
 
 def _refuse_counts(name: str, columns: Columns) -> None:
-    """Whole numbers beside the number sent would pass for percentages."""
+    """Stop if a column has whole numbers beside the number sent. They would pass for percentages."""
     if "%" in name or _RATIO.search(plain_name(name)) or not all(map(str.isdigit, columns[name])):
         return
     for other, cells in columns.items():
@@ -119,7 +119,7 @@ def _refuse_counts(name: str, columns: Columns) -> None:
 
 
 def _refuse_tries(name: str, values: np.ndarray, columns: Columns, options: ReadOptions) -> None:
-    """The tries that a message takes are 1 or a little more, and would pass for small percentages."""
+    """Stop if a column has the tries that a message takes. They would pass for small percentages."""
     if values.max(initial=0) <= 1:
         return
     small = values.min() >= 1 and np.median(values) < 3 and not (options.loss_column or _LOSS.search(plain_name(name)))
@@ -137,9 +137,12 @@ def _refuse_tries(name: str, values: np.ndarray, columns: Columns, options: Read
 
 
 def _both_directions(name: str, columns: Columns) -> tuple[str, str] | None:
-    """The column and its twin, whose name differs only in words of direction. The way back comes second."""
+    """The column and its twin, whose name differs only where one has a word of direction. The way back comes second."""
+    words = set(_direction(name)[1])
     for other, cells in columns.items():
-        if other != name and _direction(other)[1] == _direction(name)[1] and _are_amounts(cells):
+        others = set(_direction(other)[1])
+        swapped = len(words ^ others) == 1 and words & others and len(words_of(name)) == len(words_of(other))
+        if other != name and (words == others or swapped) and _are_amounts(cells):
             forth, back = sorted((each for each in columns if each in (name, other)), key=_direction)
             return forth, back
     return None

@@ -8,7 +8,8 @@ import zipfile
 from decimal import Decimal
 from typing import Any
 
-from memcon.models.support.errors import MemconError, quoted
+from memcon.models.networks.options import listing
+from memcon.models.support.errors import MemconError
 from memcon.models.support.storage import check_size, damage_reported
 
 _NOT_CALCULATED = re.compile(rb"""fullCalcOnLoad=["'](1|true)|calc(Completed|OnSave)=["'](0|false)""")
@@ -30,8 +31,9 @@ def sheet_text(data: bytes, wanted: str | None, *, percents: bool = False) -> tu
         if not filled:
             raise MemconError("The workbook is empty. Give a network with at least two nodes and a link.")
         if len(chosen) != 1:
-            listed = ", ".join(map(quoted, filled[:12]))
-            raise MemconError(f"It is not clear which sheet to read. It has {listed}. Name one with --variable.")
+            raise MemconError(
+                f"It is not clear which sheet to read. It has {listing(filled)}. Name one with --variable."
+            )
         text = io.StringIO()
         table = csv.writer(text, lineterminator="\n")
         for number, (row, sources) in enumerate(zip(_rows(values[chosen[0]]), _rows(formulas[chosen[0]])), 1):
@@ -52,7 +54,7 @@ def _rows(sheet: Any) -> Any:
 
 
 def _is_placeholder(cell: Any, calculated: bool) -> bool:
-    """Programs that cannot compute a formula save nothing for it, or a 0. Empty text that was computed has a type."""
+    """Whether a formula's cell has the blank or 0 of a program that cannot compute. Computed empty text has a type."""
     return not cell.value and not (calculated and (cell.value is not None or cell.data_type != "n"))
 
 

@@ -7,6 +7,7 @@ import json
 import os
 import re
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,8 @@ from memcon.models.networks.options import ReadOptions
 from memcon.models.networks.sources import as_network, finished, reordered
 from memcon.models.support.errors import LimitError, MemconError, quoted, warn
 from memcon.models.support.storage import FilePath, open_descriptor, write_atomically
+
+_HEADINGS = (("source", "target"), ("from_node", "to_node"), ("node_1", "node_2"))
 
 
 def write_network(network: Any, path: FilePath) -> None:
@@ -70,40 +73,30 @@ def _names(network: Network) -> list[str]:
     return [str(node) for node in network.nodes]
 
 
-def _table(delimiter: str, *, commented: bool = False) -> Callable[[Network], bytes]:
-    def render(network: Network) -> bytes:
-        cells, text = [cell_text(node) for node in network.nodes], io.StringIO()
-        plain = all(is_number(cell) or re.fullmatch(r"[\w.-]+", cell) for cell in cells)
-        table = csv.writer(
-            text, delimiter=delimiter, lineterminator="\n", quoting=csv.QUOTE_MINIMAL if plain else csv.QUOTE_NONNUMERIC
-        )
-        # The header must not name a node, or it would be read as a link.
-        names = next(
-            pair
-            for pair in (("source", "target"), ("from_node", "to_node"), ("node_1", "node_2"))
-            if not {*pair} & {*cells} or pair[0] == "node_1"
-        )
-        kind = ["type"] * network.directed
-        text.write("# " * (commented and not kind) + delimiter.join([*names, "weight", *kind]) + "\n")
-        table.writerows([*row, *["Directed"] * network.directed] for row in network.named_links(cells))
-        return text.getvalue().encode(errors="replace")
-
-    return render
+def _table(network: Network, delimiter: str, commented: bool = False) -> bytes:
+    cells, text = [cell_text(node) for node in network.nodes], io.StringIO()
+    plain = all(is_number(cell) or re.fullmatch(r"[\w.-]+", cell) for cell in cells)
+    quoting: Any = csv.QUOTE_MINIMAL if plain else csv.QUOTE_NONNUMERIC
+    # The header must not name a node, or it would be read as a link.
+    ends = next((pair for pair in _HEADINGS if {*pair}.isdisjoint(cells)), _HEADINGS[-1])
+    heading, rows = [*ends, "weight"], [list(row) for row in network.named_links(cells)]
+    if network.directed:
+        heading, rows = [*heading, "type"], [[*row, "Directed"] for row in rows]
+    text.write(("# " if commented and not network.directed else "") + delimiter.join(heading) + "\n")
+    csv.writer(text, delimiter=delimiter, lineterminator="\n", quoting=quoting).writerows(rows)
+    return text.getvalue().encode(errors="replace")
 
 
-def _xml(function: str) -> Callable[[Network], bytes]:
-    def render(network: Network) -> bytes:
-        import networkx as nx
+def _xml(network: Network, function: str) -> bytes:
+    import networkx as nx
 
-        graph, stream = nx.relabel_nodes(network.to_networkx(), str), io.BytesIO()
-        nx.set_node_attributes(graph, dict(zip(_names(network), network.labels or ())), "label")
-        try:
-            getattr(nx, function)(graph, stream)
-        except ValueError:
-            return b""  # a name that XML cannot hold, which the check on reading back reports
-        return stream.getvalue()
-
-    return render
+    graph, stream = nx.relabel_nodes(network.to_networkx(), str), io.BytesIO()
+    nx.set_node_attributes(graph, dict(zip(_names(network), network.labels or ())), "label")
+    try:
+        getattr(nx, function)(graph, stream)
+    except ValueError:
+        return b""  # a name that XML cannot hold, which the check on reading back reports
+    return stream.getvalue()
 
 
 def _escaped(text: str) -> str:
@@ -116,10 +109,8 @@ def _gml(network: Network) -> bytes:
     labels = network.labels if network.labels and len(set(network.labels)) == len(names) else names
     nodes = [f"  node [ id {identity} label {_escaped(label)} ]" for identity, label in zip(ids, labels)]
     # GML's real numbers need a point.
-    edges = [
-        f"  edge [ source {u} target {v} weight {np.format_float_scientific(w, trim='0')} ]"
-        for u, v, w in network.named_links(ids)
-    ]
+    links = ((u, v, np.format_float_scientific(w, trim="0")) for u, v, w in network.named_links(ids))
+    edges = [f"  edge [ source {u} target {v} weight {w} ]" for u, v, w in links]
     return "\n".join(["graph [", f"  directed {int(network.directed)}", *nodes, *edges, "]\n"]).encode()
 
 
@@ -127,26 +118,19 @@ def _pajek(network: Network) -> bytes:
     numbers = range(1, network.node_count + 1)
     numbered = _names(network) == list(map(str, numbers))
     labels = network.labels if numbered and network.labels else _names(network)
-    lines = [NAMED_BY_LABEL] * (not numbered) + [f"*Vertices {network.node_count}"]
-    lines += [f"{number} {_escaped(label)}" for number, label in zip(numbers, labels)]
-    lines += [
-        "*Arcs" if network.directed else "*Edges",
-        *(f"{u} {v} {w!r}" for u, v, w in network.named_links(numbers)),
-    ]
+    lines = [] if numbered else [NAMED_BY_LABEL]
+    lines += [f"*Vertices {len(numbers)}", *(f"{number} {_escaped(label)}" for number, label in zip(numbers, labels))]
+    lines.append("*Arcs" if network.directed else "*Edges")
+    lines += [f"{u} {v} {w!r}" for u, v, w in network.named_links(numbers)]
     return ("\n".join(lines) + "\n").encode()
 
 
 def _json(network: Network) -> bytes:
     ids = [node if type(node) is int else str(node) for node in network.nodes]
-    nodes = (
-        [{"id": i, "label": label} for i, label in zip(ids, network.labels)]
-        if network.labels
-        else [{"id": i} for i in ids]
-    )
+    nodes = [{"id": i, "label": label} for i, label in zip(ids, network.labels or ())] or [{"id": i} for i in ids]
     edges = [{"source": u, "target": v, "weight": w} for u, v, w in network.named_links(ids)]
-    return json.dumps(
-        {"directed": network.directed, "multigraph": False, "graph": {}, "nodes": nodes, "edges": edges}
-    ).encode()
+    document = {"directed": network.directed, "multigraph": False, "graph": {}, "nodes": nodes, "edges": edges}
+    return json.dumps(document).encode()
 
 
 def _matrix_market(network: Network) -> bytes:
@@ -170,12 +154,8 @@ def _mat(network: Network) -> bytes:
 def _npz(network: Network) -> bytes:
     """The layout of scipy.sparse.save_npz, with the names beside it."""
     matrix, stream = network.adjacency, io.BytesIO()
-    parts: dict[str, Any] = {
-        "data": matrix.data,
-        "indices": matrix.indices,
-        "indptr": matrix.indptr,
-        NAMES_VARIABLE: _names(network),
-    }
+    parts: dict[str, Any] = {name: getattr(matrix, name) for name in ("data", "indices", "indptr")}
+    parts[NAMES_VARIABLE] = _names(network)
     np.savez_compressed(stream, format=b"csr", shape=matrix.shape, _is_array=True, **parts)
     return stream.getvalue()
 
@@ -188,11 +168,11 @@ def _npy(network: Network) -> bytes:
 
 
 _WRITERS: dict[str, Callable[[Network], bytes]] = {
-    "csv": _table(","),
-    "tsv": _table("\t"),
-    **dict.fromkeys(("txt", "edges", "edgelist"), _table(" ", commented=True)),
-    "graphml": _xml("write_graphml_xml"),
-    "gexf": _xml("write_gexf"),
+    "csv": partial(_table, delimiter=","),
+    "tsv": partial(_table, delimiter="\t"),
+    **dict.fromkeys(("txt", "edges", "edgelist"), partial(_table, delimiter=" ", commented=True)),
+    "graphml": partial(_xml, function="write_graphml_xml"),
+    "gexf": partial(_xml, function="write_gexf"),
     "gml": _gml,
     "net": _pajek,
     "json": _json,

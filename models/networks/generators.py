@@ -69,13 +69,13 @@ def _regular(n: int, degree: int, seed: int) -> np.ndarray:
 
 
 def _listening(n: int, steps: Any) -> np.ndarray:
-    """Node i listens to i + each step, around a circle."""
+    """The arcs by which node i listens to i + each step, around a circle."""
     return _pairs(np.arange(n)[:, None], (np.arange(n)[:, None] + steps) % n)
 
 
 @dataclass(frozen=True)
 class Family:
-    """`size` gives the nodes and about how many links, so that limits are checked before anything is built."""
+    """A kind of named network. `size` gives its nodes and about how many links, for a check before `build`."""
 
     parameters: str
     size: Callable[..., tuple[int, float]]

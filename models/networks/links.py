@@ -28,7 +28,7 @@ class Survey:
 
 @dataclass
 class Links:
-    """Links as listed.
+    """Links as a file or a matrix lists them, with their loops and repeats.
 
     `directed` is one flag for all of them, or one for each. `triangle` marks one half of a symmetric matrix, whose
     entries stand for both directions whatever the user's flags say. `changes` are the notes that a Python caller is
@@ -85,9 +85,8 @@ def assemble(links: Links, name: str, *, directed: bool | None = None, repeated:
     listed = len(tails)
     tails, heads, weights = _merge_repeats(links.nodes, tails, heads, weights, repeated)
     if len(tails) < listed:
-        notes.append(
-            f"merged {counted(listed - len(tails), 'repeated link')}" + (f" by {repeated}" if repeated else "")
-        )
+        merged = f"merged {counted(listed - len(tails), 'repeated link')}"
+        notes.append(f"{merged} by {repeated}" if repeated else merged)
     if not weights.all():
         notes.append(f"dropped {counted(int((weights == 0).sum()), 'link')} of weight 0")
 
@@ -98,20 +97,10 @@ def assemble(links: Links, name: str, *, directed: bool | None = None, repeated:
     elif is_symmetric(adjacency):
         one_way = False
         notes.append("merged each arc with its equal opposite")
-    mixing = links.mixing and (links.triangle or directed is not False)
-    network = Network(
-        adjacency,
-        links.nodes,
-        one_way,
-        name,
-        links.labels,
-        tuple(notes),
-        mixing=mixing,
-        transposed=links.transposed,
-        mended=links.mended,
-    )
+    network = Network(adjacency, links.nodes, one_way, name, links.labels, tuple(notes))
     check_counts(size, network.link_count)
-    return network
+    mixing = links.mixing and (links.triangle or directed is not False)
+    return replace(network, mixing=mixing, transposed=links.transposed, mended=links.mended)
 
 
 def _check_weights(nodes: Sequence[Hashable], tails: np.ndarray, heads: np.ndarray, weights: np.ndarray) -> None:

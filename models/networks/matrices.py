@@ -6,6 +6,7 @@ which sort of square matrix it is.
 
 from collections import Counter
 from collections.abc import Hashable, Sequence
+from itertools import compress
 from typing import Any, Literal
 
 import numpy as np
@@ -53,6 +54,8 @@ def matrix_links(
 
 def entry_links(entries: Links, options: ReadOptions) -> Links:
     """The links of a square matrix that is listed entry by entry."""
+    if options.matrix == "delivery" and entries.weights is None:
+        raise MemconError("It lists links, and is no matrix. Name the column of measurements with --delivery instead.")
     size = len(entries.nodes)
     values = np.ones(len(entries.tails)) if entries.weights is None else entries.weights
     matrix = sp.csr_array((values, (entries.tails, entries.heads)), shape=(size, size))
@@ -64,7 +67,7 @@ def entry_links(entries: Links, options: ReadOptions) -> Links:
 
 
 def kind_of(numbers: Any, options: ReadOptions, prefer: Kind | None = None) -> Kind:
-    """`prefer` is what the notation suggests: an array a matrix, and tuples links. It settles only a faint doubt."""
+    """What the numbers are. `prefer` is what their notation suggests, and settles only a faint doubt."""
     if numbers.ndim != 2 or numbers.dtype.kind not in "biuf":
         checked_numbers(numbers.reshape(1, -1)[:, :1])
         raise MemconError(
@@ -100,41 +103,43 @@ def kind_of(numbers: Any, options: ReadOptions, prefer: Kind | None = None) -> K
 
 
 def possible_kinds(numbers: Any) -> list[Kind]:
-    rows, columns = numbers.shape
-    square = rows == columns
-    if min(rows, columns) == 0:
+    """Each kind that would explain all the numbers. A matrix's pattern, or an incidence matrix's, rules others out."""
+    square = numbers.shape[0] == numbers.shape[1]
+    if min(numbers.shape) == 0:
         return ["matrix"] if square else []
-    listable = not sp.issparse(numbers) and numbers.dtype.kind != "b" and columns > 1
+    listable = not sp.issparse(numbers) and numbers.dtype.kind != "b" and numbers.shape[1] > 1
     in_rows = listable and _lists_links(numbers) and not (square and (numbers[:, :2] < 0).any())
     if square and has_pattern(numbers):
         return ["edges", "matrix"] if in_rows and numbers.tolist() != [[0, 1], [1, 0]] else ["matrix"]
+    if kinds := _incidence_kinds(numbers, in_rows):
+        return kinds
+    return _listed_kinds(numbers, in_rows) if listable else ["matrix"] if square else []
+
+
+def _incidence_kinds(numbers: Any, in_rows: bool) -> list[Kind]:
+    """What the numbers may be if each column, or each row, has a link's two entries; otherwise empty."""
+    rows, columns = numbers.shape
     if (ends := _incidence(numbers)) is not None and not (in_rows and (np.abs(ends[1]) != 1).any()):
-        return ["matrix", "incidence"] if square and (ends[1] > 0).all() else ["incidence"]
-    if not in_rows and not square and columns > 2 and _incidence(numbers.T) is not None:
-        return ["incidence"]
-    if not listable:
-        return ["matrix"] if square else []
+        return ["matrix", "incidence"] if rows == columns and (ends[1] > 0).all() else ["incidence"]
+    return ["incidence"] if not in_rows and rows != columns > 2 and _incidence(numbers.T) is not None else []
+
+
+def _listed_kinds(numbers: np.ndarray, in_rows: bool) -> list[Kind]:
+    """What dense numbers with no pattern may be. `in_rows` says that the rows, as links, make one sound network."""
+    rows, columns = numbers.shape
     across = rows in (2, 3) and columns >= rows and _lists_links(numbers.T) and not (columns == 2 and in_rows)
     mutual = columns > 2 and _lists_neighbours(numbers)
-    counts = numbers[0, 0] in (0, 1) and rows > 1 and (np.diff(numbers[:, 0]) == 1).all()
-    plainly_across = across and not _repeats_a_column(numbers)
+    plainly_across = across and np.unique(numbers[:2], axis=1).shape[1] == columns
+    narrow = columns in (2, 3, rows) or (columns == 4 and not across)
     offered: dict[Kind, bool] = {
-        "edges": in_rows and (square or columns <= 3 or (columns == 4 and not across)),
-        "matrix": square and (rows > 2 or not (in_rows or across)),
+        "edges": narrow if in_rows else not (across or mutual) and _may_list_flawed_links(numbers),
+        "matrix": rows == columns and (rows > 2 or not (in_rows or across)),
         "edge-columns": across,
         "neighbours": mutual,
-        "numbered": not (mutual or plainly_across) and _links_follow(numbers, in_rows, counts),
-        "labelled": counts and not in_rows and rows > 2 and columns > 2 and _incidence(numbers[:, 1:]) is not None,
+        "numbered": not (mutual or plainly_across) and _links_follow(numbers, in_rows),
+        "labelled": not in_rows and _incidence_follows(numbers),
     }
-    if not (in_rows or across or mutual):
-        # With loops, repeats or several pieces, links are still the likeliest meaning of a narrow table.
-        if square:
-            offered["edges"] = (
-                rows <= 5 and _whole(numbers[:, :2]) and numbers[:, :2].min() >= 0 and (numbers != numbers.T).any()
-            )
-        else:
-            offered["edges"] = columns <= 4 and not _is_part_of_a_matrix(numbers)
-    return [kind for kind, fits in offered.items() if fits]
+    return list(compress(offered, offered.values()))
 
 
 def is_network(tails: Any, heads: Any, weights: Any = None) -> bool:
@@ -174,28 +179,34 @@ def _lists_neighbours(rows: np.ndarray) -> bool:
     return is_mutual({row[0]: row[1:] for row in rows.tolist()})
 
 
-def _links_follow(rows: np.ndarray, in_rows: bool, counts: bool) -> bool:
-    """A weighted path has a first column that counts, too. So there must be another sign against that reading."""
+def _counts_rows(numbers: np.ndarray) -> bool:
+    return bool(numbers[0, 0] in (0, 1) and len(numbers) > 1 and (np.diff(numbers[:, 0]) == 1).all())
+
+
+def _links_follow(rows: np.ndarray, in_rows: bool) -> bool:
+    """Whether links follow a column of row numbers. A weighted path counts too, so there must be another sign."""
     size, width = rows.shape
-    rises = size > 3 and width > 3 and not in_rows and size != width and (np.diff(rows[:, 0]) > 0).all()
-    if width < 3 or not (counts or rises):
+    rises = 3 < size != width > 3 and not in_rows and (np.diff(rows[:, 0]) > 0).all()
+    if width < 3 or not (rises or _counts_rows(rows)):
         return False
     if width > 4:
         return size > 3 and (size != width or not _whole(rows)) and _lists_links(rows[:, 1:3])
-    ordered = len(rows) > 3 and (rows[:, 1] >= rows[:, 2]).sum() <= (len(rows) > 5)
+    ordered = size > 3 and (rows[:, 1] >= rows[:, 2]).sum() <= (size > 5)
     ids = np.unique(rows[:, 1:3])
-    return bool(
-        (not in_rows or ordered or rows.shape[1] == 4) and ids[-1] - ids[0] < len(ids) and _lists_links(rows[:, 1:])
-    )
+    return bool((not in_rows or ordered or width == 4) and ids[-1] - ids[0] < len(ids) and _lists_links(rows[:, 1:]))
 
 
-def _repeats_a_column(numbers: np.ndarray) -> bool:
-    return bool(np.unique(numbers[:2], axis=1).shape[1] < numbers.shape[1])
+def _incidence_follows(rows: np.ndarray) -> bool:
+    return min(rows.shape) > 2 and _counts_rows(rows) and _incidence(rows[:, 1:]) is not None
 
 
-def _is_part_of_a_matrix(numbers: np.ndarray) -> bool:
-    sparse = not numbers[:, 2:3].all() and 3 * np.count_nonzero(numbers) < 2 * numbers.size
-    return bool(numbers.shape[1] > 2 and (sparse or (numbers[:, 0] == numbers[:, 1]).all()))
+def _may_list_flawed_links(rows: np.ndarray) -> bool:
+    """Whether links are the likeliest meaning of a narrow table, though they have loops, repeats or several pieces."""
+    size, width = rows.shape
+    if size == width:
+        return bool(size <= 5 and _whole(rows[:, :2]) and rows[:, :2].min() >= 0 and (rows != rows.T).any())
+    sparse = not rows[:, 2:3].all() and 3 * np.count_nonzero(rows) < 2 * rows.size  # as part of a matrix would be
+    return width == 2 or (width <= 4 and not (sparse or (rows[:, 0] == rows[:, 1]).all()))
 
 
 def _incidence(numbers: Any, *, distinct: bool = True) -> tuple[np.ndarray, np.ndarray] | None:
@@ -236,7 +247,7 @@ def _listed_links(rows: np.ndarray, kind: Kind, options: ReadOptions) -> Links:
 
 
 def refuse_edge_keys(links: Links, options: ReadOptions) -> None:
-    """networkx lists a multigraph's edges as (u, v, key), and a key of 0 would be taken for no link."""
+    """Stop if the weights are the keys in networkx's (u, v, key), since a key of 0 would be taken for no link."""
     if links.weights is None or links.weights[:1].any() or links.weights.max(initial=0) >= len(links.weights):
         return
     seen: Counter[frozenset[int]] = Counter()

@@ -131,21 +131,10 @@ class Network(Displayed):
         left_out = np.flatnonzero(component != sizes.argmax()).tolist()
         if not keep_largest:
             raise self._disconnected(sizes, left_out)
-        kept = np.flatnonzero(component == sizes.argmax())
-        # No link leaves a component, so its columns only need new numbers.
-        rows, position = self.adjacency[kept], np.cumsum(component == sizes.argmax(), dtype=np.int32) - 1
-        adjacency = sp.csr_array((rows.data, position[rows.indices], rows.indptr), shape=(len(kept), len(kept)))
         note = f"kept the largest of {len(sizes):,} components, dropping {counted(len(left_out), 'node')}"
-        return replace(
-            self,
-            adjacency=adjacency,
-            nodes=[self.nodes[i] for i in kept.tolist()],
-            directed=self.directed and not is_symmetric(adjacency),
-            labels=[self.labels[i] for i in kept.tolist()] if self.labels else None,
-            notes=(*self.notes, note),
-            dropped=frozenset(str(names[i]) for names in (self.nodes, self.labels) if names for i in left_out),
-            delivery=None if self.delivery is None else self.delivery[kept][:, kept],
-        )
+        dropped = frozenset(str(names[i]) for names in (self.nodes, self.labels) if names for i in left_out)
+        largest = among(self, np.flatnonzero(component == sizes.argmax()).tolist())
+        return replace(largest, notes=(*self.notes, note), dropped=dropped)
 
     def _disconnected(self, sizes: np.ndarray, left_out: list[int]) -> MemconError:
         listed = first_few(np.sort(sizes)[::-1], 8, str)
@@ -172,14 +161,21 @@ class Network(Displayed):
 
     def summary(self) -> str:
         """One line on what was read, merged and dropped."""
-        kind = ("directed, " if self.directed else "") + (
-            "weighted" if (self.adjacency.data != 1).any() else "unweighted"
-        )
+        weighted = "weighted" if (self.adjacency.data != 1).any() else "unweighted"
+        kind = f"directed, {weighted}" if self.directed else weighted
         size = f"{self.name}: {counted(self.node_count, 'node')}, {counted(self.link_count, 'link')}, {kind}"
         return "; ".join((size, *self.notes))
 
     def __repr__(self) -> str:
         return f"<Network {self.summary()}>"
+
+
+def among(network: Network, rows: list[int]) -> Network:
+    """The network among the nodes of these rows, in their order."""
+    adjacency, delivery = (None if a is None else a[rows][:, rows] for a in (network.adjacency, network.delivery))
+    nodes, labels = [network.nodes[i] for i in rows], [network.labels[i] for i in rows] if network.labels else None
+    directed = network.directed and not is_symmetric(adjacency)
+    return replace(network, adjacency=adjacency, nodes=nodes, directed=directed, labels=labels, delivery=delivery)
 
 
 def near_twins(nodes: Sequence[Hashable]) -> Iterator[tuple[int, int]]:

@@ -15,7 +15,7 @@ from memcon.models.support.exact import text_up
 _EARTH_RADIUS_KM = 6371.0088
 _MOST_FOR_ADVICE = 20_000
 _ROUNDING = 1e-12
-"""Decimal positions exactly one radius apart must not depend on how they round."""
+"""The share by which a radius is widened, so that positions exactly that far apart link however they round."""
 
 
 def within_radius(
@@ -46,7 +46,7 @@ def within_radius(
 
 
 def _advice(points: np.ndarray, geographic: bool) -> str:
-    """The least radius that connects is the longest link of a minimum spanning tree, grown here as Prim does."""
+    """A sentence with the least radius that connects: the longest link of a minimum spanning tree, grown as by Prim."""
     if len(points) > _MOST_FOR_ADVICE:
         return "Use a larger --radius."
     newest, rest, gaps, longest = points[0], points[1:].copy(), np.full(len(points) - 1, np.inf), 0.0

@@ -11,7 +11,7 @@ import scipy.sparse as sp
 
 from memcon.models.networks.generators import FAMILIES, generate, is_generator_name, usage
 from memcon.models.networks.links import Links, Survey, assemble
-from memcon.models.networks.network import Network
+from memcon.models.networks.network import Network, among
 from memcon.models.networks.options import ReadOptions
 from memcon.models.networks.survey import usable_links
 from memcon.models.support.errors import MemconError, quoted, warn
@@ -113,9 +113,8 @@ def finished(links: Links, name: str, options: ReadOptions, connected: bool, *, 
     heard = None
     if links.survey:
         (links, heard), counted = usable_links(links, links.survey, options), False
-    network = assemble(
-        links, name, directed=options.directed, repeated=options.repeated or ("sum" if counted else None)
-    )
+    repeated = options.repeated or ("sum" if counted else None)
+    network = assemble(links, name, directed=options.directed, repeated=repeated)
     if options.weight is None and not counted:
         network = replace(network.with_weights(np.ones(network.link_count)), notes=network.notes)
     heeded = links.heeded | {"directed", "repeated"}
@@ -177,11 +176,7 @@ def reordered(network: Network, nodelist: Sequence[Hashable]) -> Network:
     order = [row.get(node, row.get(str(node), -1)) for node in nodelist]
     if sorted(order) != list(range(network.node_count)):
         raise MemconError("The nodes differ from the network's. List each of its nodes exactly once.")
-    labels = [network.labels[i] for i in order] if network.labels else None
-    adjacency, delivery = (
-        None if each is None else each[order][:, order] for each in (network.adjacency, network.delivery)
-    )
-    return replace(network, adjacency=adjacency, nodes=list(nodelist), labels=labels, delivery=delivery)
+    return replace(among(network, order), nodes=list(nodelist))
 
 
 def _graph_links(graph: Any, options: ReadOptions) -> Links:

@@ -180,7 +180,7 @@ def _mixing_rows(first: _Rows, second: _Rows) -> _Rows | None:
 
 
 def _whole_triangle(rows: _Rows, options: ReadOptions) -> _Rows:
-    """One triangle of a symmetric Laplacian looks like a directed one with a leader."""
+    """The symmetric Laplacian of which the rows are one triangle, if there is one; otherwise the rows as given."""
     matrix = rows.matrix
     if rows.mixing or options.directed or (sp.triu(matrix, 1).nnz and sp.tril(matrix, -1).nnz):
         return rows

@@ -15,7 +15,7 @@ from memcon.models.formats.arrays.mat_check import checked_mat_file
 from memcon.models.formats.objects import array_links
 from memcon.models.networks.links import Links
 from memcon.models.networks.network import check_counts
-from memcon.models.networks.options import ReadOptions
+from memcon.models.networks.options import ReadOptions, listing
 from memcon.models.support.errors import MemconError, quoted
 from memcon.models.support.storage import check_size, damage_reported
 
@@ -55,11 +55,9 @@ def _damage_reported(kind: str) -> Iterator[None]:
 
 
 def _load_npy(data: bytes) -> np.ndarray:
-    stream = io.BytesIO(data)
-    first_version = np.lib.format.read_magic(stream) == (1, 0)
-    shape, _, dtype = (np.lib.format.read_array_header_1_0 if first_version else np.lib.format.read_array_header_2_0)(
-        stream
-    )
+    stream, npy = io.BytesIO(data), np.lib.format
+    read_header = npy.read_array_header_1_0 if npy.read_magic(stream) == (1, 0) else npy.read_array_header_2_0
+    shape, _, dtype = read_header(stream)
     if dtype.hasobject:
         raise MemconError("It holds pickled Python objects, which memcon never loads. Save a numeric array instead.")
     check_size(math.prod(shape) * max(dtype.itemsize, 1))
@@ -69,7 +67,7 @@ def _load_npy(data: bytes) -> np.ndarray:
 
 
 def _verified(matrix: Any) -> Any:
-    """scipy does not check a loaded matrix's indices, and indexes memory with them."""
+    """The matrix, with its indices checked. scipy loads them unchecked, and indexes memory with them."""
     if hasattr(matrix, "check_format"):
         matrix.check_format(full_check=True)
     return matrix
@@ -84,7 +82,8 @@ def _flattened(variables: dict[str, Any], prefix: str = "") -> Iterator[tuple[st
             yield prefix + name, _verified(value)
 
 
-def _chosen_links(arrays: dict[str, Any], options: ReadOptions) -> Links:
+def _network_variable(arrays: dict[str, Any], options: ReadOptions) -> str:
+    """The name of the one array that can be the network."""
     tables = {name: a for name, a in arrays.items() if a.ndim == 2 and a.dtype.kind in "biuf" and min(a.shape) > 1}
     if options.variable is not None:
         names = [name for name in tables if name == options.variable]
@@ -98,15 +97,18 @@ def _chosen_links(arrays: dict[str, Any], options: ReadOptions) -> Links:
             "array with a row for each link."
         )
     if len(names) != 1:
-        listed = ", ".join(map(quoted, list(tables)[:12]))
         raise MemconError(
-            f"It is not clear which variable is the network. Its matrices are: {listed}. Name one with --variable."
+            f"It is not clear which variable is the network. Its matrices are: {listing(tables)}. Name one with "
+            "--variable."
         )
-    ids = [str(name) for name in np.ravel(arrays.get(NAMES_VARIABLE, ()))]
-    links = array_links(
-        tables[names[0]], ids if len(set(ids)) == len(ids) == tables[names[0]].shape[0] else None, options
-    )
-    links.notes += [f"took the variable {quoted(names[0])}"] if len(arrays.keys() - {NAMES_VARIABLE}) > 1 else []
+    return names[0]
+
+
+def _chosen_links(arrays: dict[str, Any], options: ReadOptions) -> Links:
+    chosen, ids = _network_variable(arrays, options), list(map(str, np.ravel(arrays.get(NAMES_VARIABLE, ()))))
+    links = array_links(arrays[chosen], ids if len(set(ids)) == len(ids) == arrays[chosen].shape[0] else None, options)
+    if len(arrays.keys() - {NAMES_VARIABLE}) > 1:
+        links.notes.append(f"took the variable {quoted(chosen)}")
     # Beside a list of pairs, the weights are often a vector of their own.
     vectors = [name for name, array in arrays.items() if array.shape == links.tails.shape and array.dtype.kind in "iuf"]
     if links.weights is None and options.radius is None and (name := options.weight_name(vectors)):

@@ -45,7 +45,7 @@ def checked_mat_file(data: bytes) -> bytes:
 
 
 def is_version_4(data: bytes) -> bool:
-    """Version 4 has no mark. Its variables' headers must add up to the file's length."""
+    """Whether it is a MATLAB 4 file, which has no mark: its variables' sizes must add up to its length."""
     order, at = "<" if data[2:4] == b"\0\0" else ">", 0
     while at + 20 <= len(data):
         code, rows, columns, imaginary, name = struct.unpack_from(order + "5I", data, at)

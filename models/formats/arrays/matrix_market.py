@@ -14,29 +14,16 @@ from memcon.models.support.errors import MemconError, quoted
 from memcon.models.support.storage import parse_json
 
 NAMES_COMMENT = "% node ids: "
+_FIELDS = ("pattern", "real", "double", "integer", "unsigned-integer")
 _SIZES = re.compile(r"[%\s]*(\d{1,30})\s+(\d{1,30})(?:\s+(\d{1,30}))?\s*", re.ASCII)
 
 
 def read_matrix_market(text: str, options: ReadOptions) -> Links:
-    banner = re.search(r"(?i)%+\s*MatrixMarket\s+matrix\s+(coordinate|array)\s+([\w-]+)[ \t]*([\w-]*)", text[:10_000])
-    if not banner:
-        raise MemconError("It lacks the first line `%%MatrixMarket matrix coordinate real symmetric`. Add one.")
-    layout, field, symmetry = (word.lower() for word in banner.groups())
-    if field not in ("pattern", "real", "double", "integer", "unsigned-integer") or symmetry not in (
-        "",
-        "general",
-        "symmetric",
-    ):
-        raise MemconError(f"A {field} {symmetry} matrix is not a network. Give a real one, general or symmetric.")
+    layout, field, mirrored = _banner(text)
     start = re.search(r"(?m)^[ \t]*[^%\s]", text)
     preamble, body = (text[: start.start()], text[start.start() :]) if start else (text, "")
     (size, width), count, body, line = _sizes(preamble, body, layout, 2 if field == "pattern" else 3)
-    named = re.search(rf"(?m)^{NAMES_COMMENT}(\[.*\])$", preamble)
-    nodes = [str(name) for name in parse_json(named[1])] if named else range(1, size + 1)
-    if len(nodes) != size or (named and len(set(nodes)) != size):
-        raise MemconError("The comment that lists the node ids does not fit the matrix. Remove it.")
-    entries = _numbers(body, line)
-    mirrored = symmetry == "symmetric"
+    nodes, entries = _nodes(preamble, size), _numbers(body, line)
     if mirrored and size != width:
         raise MemconError(f"The matrix is {size}×{width}, and so cannot be symmetric. Mend its first lines.")
     if layout == "array":
@@ -63,6 +50,26 @@ def read_matrix_market(text: str, options: ReadOptions) -> Links:
         return Links(nodes, tails, heads, weights, directed=not mirrored, triangle=mirrored)
     matrix = matrix + sp.triu(matrix, 1).T if mirrored else matrix
     return array_links(matrix.toarray() if layout == "array" else matrix, nodes, options)
+
+
+def _banner(text: str) -> tuple[str, str, bool]:
+    """The layout and the kind of number that the first line declares, and whether the matrix is symmetric."""
+    banner = re.search(r"(?i)%+\s*MatrixMarket\s+matrix\s+(coordinate|array)\s+([\w-]+)[ \t]*([\w-]*)", text[:10_000])
+    if not banner:
+        raise MemconError("It lacks the first line `%%MatrixMarket matrix coordinate real symmetric`. Add one.")
+    layout, field, symmetry = map(str.lower, banner.groups())
+    if field not in _FIELDS or symmetry not in ("", "general", "symmetric"):
+        raise MemconError(f"A {field} {symmetry} matrix is not a network. Give a real one, general or symmetric.")
+    return layout, field, symmetry == "symmetric"
+
+
+def _nodes(preamble: str, size: int) -> list[str] | range:
+    if not (named := re.search(rf"(?m)^{NAMES_COMMENT}(\[.*\])$", preamble)):
+        return range(1, size + 1)
+    nodes = list(map(str, parse_json(named[1])))
+    if not len(set(nodes)) == len(nodes) == size:
+        raise MemconError("The comment that lists the node ids does not fit the matrix. Remove it.")
+    return nodes
 
 
 def _sizes(preamble: str, body: str, layout: str, entry_width: int) -> tuple[tuple[int, int], int, str, int]:

@@ -11,8 +11,8 @@ from memcon.models.support.errors import MemconError, quoted
 from memcon.models.support.storage import check_nesting
 
 _TOKEN = re.compile(r'\n|#[^\n]*|"[^"]*"|[][]|[^]["\s]+|"')
-Entry = tuple[str, Any, int]
-"""A key, its text or list of entries, and its line."""
+Entry = tuple[str, Any, str]
+"""A key, its text or list of entries, and where it stands."""
 
 
 def read_gml(text: str, options: ReadOptions) -> Links:
@@ -21,16 +21,14 @@ def read_gml(text: str, options: ReadOptions) -> Links:
         raise MemconError(f"It holds {len(graphs)} GML graphs. Give a file with exactly one `graph [ … ]`.")
     records = Records()
     directed = any(key.lower() == "directed" and str(value).lower() in ("1", "true") for key, value, _ in graphs[0])
-    for kind, entries, line in graphs[0]:
+    for kind, entries, place in graphs[0]:
         if kind.lower() in ("node", "edge") and isinstance(entries, list):
             values = {key: value for key, value, _ in entries if isinstance(value, str)}
             lower = {key.lower(): value for key, value in values.items()}
             if kind.lower() == "edge":
-                records.links.append(
-                    LinkRecord(f"Line {line}", lower.get("source"), lower.get("target"), directed, values)
-                )
+                records.links.append(LinkRecord(place, lower.get("source"), lower.get("target"), directed, values))
             elif lower.get("isgroup") != "1":
-                records.add_node(f"Line {line}", lower.get("id"), lower.get("label"))
+                records.add_node(place, lower.get("id"), lower.get("label"))
     return records.finish(options)
 
 
@@ -50,7 +48,7 @@ def _parse(text: str) -> list[Entry]:
             )
         else:
             value: Any = [] if token == "[" else html.unescape(token.strip('"'))
-            stack[-1].append((key, value, line))
+            stack[-1].append((key, value, f"Line {line}"))
             key = None
             if token == "[":
                 check_nesting(len(stack))

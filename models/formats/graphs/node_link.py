@@ -51,7 +51,13 @@ def _lists(document: Any) -> tuple[list[Any], list[dict[str, Any]], bool]:
             "networkx.node_link_data writes it."
         )
     directed = str(graph.get("directed")).strip().lower() in ("true", "1", "yes")
-    return lists[0], [_fields(node) if isinstance(node, dict) else {"id": node} for node in nodes], directed
+    return lists[0], list(map(_node, nodes)), directed
+
+
+def _node(entry: Any) -> dict[str, Any]:
+    """A node's fields. Its id may be in an object of any name within it."""
+    fields = _fields(entry) if isinstance(entry, dict) else {"id": entry}
+    return fields | {f"{key}.{name}": value for key in fields for name, value in _fields(fields[key]).items()}
 
 
 def _name_ends(links: list[LinkRecord], nodes: list[dict[str, Any]]) -> None:

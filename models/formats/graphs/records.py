@@ -14,8 +14,9 @@ from memcon.models.support.errors import MemconError, quoted
 
 @dataclass
 class LinkRecord:
+    """A link as a file has it. `place` says where, such as "Line 12"."""
+
     place: str
-    """Where it stands in the file, such as "Line 12"."""
     tail: Any
     head: Any
     directed: bool
@@ -30,23 +31,19 @@ class Records:
     links: list[LinkRecord] = field(default_factory=list)
     defaults: dict[str, Any] = field(default_factory=dict)
 
-    def add_node(self, place: str, identity: Any, label: Any = None) -> str:
+    def add_node(self, place: str, identity: Any, label: Any) -> None:
         name = node_id(identity, place)
         if name in self.labels:
             raise MemconError(f"{place} declares the node {quoted(name)} a second time. Give each node its own id.")
         self.labels[name] = name if label in (None, "") else str(label)
-        return name
 
     def finish(self, options: ReadOptions) -> Links:
         index = {name: i for i, name in enumerate(self.labels)}
-        ends = []
-        for link in self.links:
-            for end in (node_id(link.tail, link.place), node_id(link.head, link.place)):
-                if self.labels and end not in index:
-                    raise MemconError(
-                        f"{link.place} links to the node {quoted(end)}, which is not declared. Mend its id."
-                    )
-                ends.append(index.setdefault(end, len(index)))
+        named = [(link.place, node_id(end, link.place)) for link in self.links for end in (link.tail, link.head)]
+        for place, end in named:
+            if self.labels and end not in index:
+                raise MemconError(f"{place} links to the node {quoted(end)}, which is not declared. Mend its id.")
+        ends = [index.setdefault(end, len(index)) for _, end in named]
         labels = list(self.labels.values())
         tails, heads = np.array(ends, dtype=int).reshape(-1, 2).T
         links = Links(list(index), tails, heads, directed=np.array([link.directed for link in self.links], dtype=bool))

@@ -2,9 +2,10 @@
 
 import re
 from dataclasses import dataclass, field
+from itertools import chain, repeat
 
 from memcon.models.formats.printed.literals import CUT_SHORT
-from memcon.models.formats.tables.cells import SPACE, split
+from memcon.models.formats.tables.cells import SPACE, column, in_quotes, split
 from memcon.models.support.errors import MemconError, counted
 
 _SAMPLE = 20_000
@@ -30,12 +31,13 @@ _RULE = re.compile(
 )
 _TYPES = re.compile(r"[|\s]+((str|[iuf]\d+)[|\s]+)+")
 _COLUMNS = re.compile(r"\s*Columns? \d+( (through|and) \d+)?:?\s*")
+_ROUNDED_ZERO, _EXACT_ZERO = re.compile(r"(?<!\S)-?0\.0000\b"), re.compile(r"(?<!\S)0(?![\d.])")
 _DASHED = re.compile(r"(\w+)(--|[-–]|->|→)(\w+)")
 
 
 @dataclass
 class Display:
-    """`captions` are the lines that a program printed around the table. `exponent` is a common factor's."""
+    """A printed table, with the lines printed around it as `captions`, and its common factor 10^`exponent`."""
 
     text: str
     captions: str = ""
@@ -70,7 +72,8 @@ def unwrapped(text: str) -> Display:
         display.text = display.text.rstrip().removesuffix(last)
         captions.append(last)
     display.captions = "\n".join(captions)
-    display.notes += [f"skipped {counted(len(captions), 'caption')}"] * bool(captions)
+    if captions:
+        display.notes.append(f"skipped {counted(len(captions), 'caption')}")
     return display
 
 
@@ -96,11 +99,7 @@ def flatten(display: Display) -> None:
         _add_corner(display)
     if display.exponent:
         display.text = re.sub(r"(?<!\S)(-?\d*\.?\d+)(?!\S)", rf"\g<1>e{display.exponent:+03d}", display.text)
-    if (
-        display.captions
-        and re.search(r"(?<!\S)-?0\.0000\b", display.text)
-        and re.search(r"(?<!\S)0(?![\d.])", display.text)
-    ):
+    if display.captions and _ROUNDED_ZERO.search(display.text) and _EXACT_ZERO.search(display.text):
         raise MemconError("It shows a nonzero entry as 0.0000, so a link is lost. Print it with `format long`.")
     _split_dashed_pairs(display)
 
@@ -133,14 +132,14 @@ def _without_rules(display: Display) -> None:
     if display.delimiter:
         lines = [re.sub(r"(^|\|) *(\*\*|`)([^|]*?)\2 *(?=\||$)", r"\1\3", line) for line in lines]
         # A row may begin with # or a gap. The bar in front of it is dropped with the table's indent.
-        lines = ["|" * ("|" in line and not line.lstrip().startswith("|")) + line for line in lines]
+        lines = ["|" + line if line.lstrip().find("|") > 0 else line for line in lines]
         _keep(display, lines, barred[0], barred[-1] + 1)
     else:
         display.text = "\n".join(lines)
 
 
 def _join_column_blocks(display: Display) -> None:
-    """MATLAB prints a wide matrix a few columns at a time."""
+    """Put together a wide matrix that MATLAB has printed a few columns at a time."""
     lines = display.text.split("\n")
     marks = [i for i, line in enumerate(lines) if _COLUMNS.fullmatch(line)]
     blocks = [
@@ -155,31 +154,34 @@ def _join_column_blocks(display: Display) -> None:
 
 
 def _add_corner(display: Display) -> None:
-    """R and pandas indent a heading over the rows' labels, and print a wide table a few columns at a time."""
+    """Rewrite a table whose heading R or pandas has indented over the rows' labels, perhaps in several blocks."""
     lines = display.text.split("\n")
-    rows = [
-        (i, split(line.removesuffix("\\"), SPACE)) for i, line in enumerate(lines) if line.strip() and line[0] != "#"
-    ]
-    if not all(cells for _, cells in rows):
-        return
-    if len(rows) < 3 or len(rows[0][1]) + 1 != len(rows[1][1]) or re.search(r"[,;|\t]", lines[rows[0][0]]):
-        return
-    labels = [cells[0] for _, cells in rows]
+    places = [i for i, line in enumerate(lines) if line.strip() and line[0] != "#"]
+    rows = _joined_blocks([split(lines[i].removesuffix("\\"), SPACE) for i in places])
+    if rows and not re.search(r"[,;|\t]", lines[places[0]]):
+        for i, row in zip(places, chain(rows, repeat([]))):
+            lines[i] = "\t".join(map(in_quotes, row))
+        display.text, display.delimiter = "\n".join(lines), "tab"
+
+
+def _joined_blocks(rows: list[list[str]]) -> list[list[str]]:
+    """Blocks of a heading over the same labelled rows, side by side under an empty corner. Empty if they are none."""
+    if len(rows) < 3 or not all(rows):
+        return []
+    labels = column(rows, 0)
     period = next((k for k in range(3, len(rows) - 2) if labels[k + 1 : k + 3] == labels[1:3]), len(rows))
-    blocks = [rows[start : start + period] for start in range(0, len(rows), period)]
-    for (_, heading), *body in blocks:
-        if [cells[0] for _, cells in body] != labels[1:period] or any(len(row) != len(heading) + 1 for _, row in body):
-            return
-    for i, _ in rows:
-        lines[i] = ""
-    for k, parts in enumerate(zip(*blocks)):
-        cells = [labels[k] if k else "", *(cell for _, row in parts for cell in row[k > 0 :])]
-        lines[parts[0][0]] = "\t".join('"' + cell.replace('"', '""') + '"' for cell in cells)
-    display.text, display.delimiter = "\n".join(lines), "tab"
+    joined = [[""], *([label] for label in labels[1:period])]
+    for start in range(0, len(rows), period):
+        heading, *body = rows[start : start + period]
+        if column(body, 0) != labels[1:period] or set(map(len, body)) != {len(heading) + 1}:
+            return []
+        for row, cells in zip(joined, [["", *heading], *body]):
+            row += cells[1:]
+    return joined
 
 
 def _split_dashed_pairs(display: Display) -> None:
-    """1-2 2-3. As names, such words would recur."""
+    """Rewrite words such as 1-2 2-3 as a link on each line, unless one recurs, as it would if they were names."""
     if not _DASHED.match(display.text.lstrip()[:200]):
         return
     words = re.findall(r"[^\s,;]+", display.text)

@@ -3,15 +3,14 @@
 import ast
 import re
 import warnings
-from dataclasses import dataclass
-from itertools import groupby, pairwise
+from itertools import chain, groupby, pairwise
 from typing import Any
 
 from memcon.models.support.errors import MemconError, quoted
 from memcon.models.support.storage import check_nesting
 
 CUT_SHORT = "It was printed with some entries left out. Print it in full, or save it to a file."
-START = re.compile(r"(?:\s*[#%].*\n)*+\s*(?:>>>? )?(?:[\w.]+\s*=\s*)?(?:[A-Za-z_][\w.]*\(|[(\[{])")
+_START = re.compile(r"(?:\s*[#%].*\n)*+\s*(?:>>>? )?(?:[\w.]+\s*=\s*)?(?:[A-Za-z_][\w.]*\(|[(\[{])")
 _TOKEN = re.compile(
     r"""[^\S\n]+|[#%].*|(?<![^\n])(?:>>>?|\.\.\.)(?= +[^ \n])|(?<= )\.\.\. *\n(?! *\[)"""
     r"""|(?P<text>(?<![])}\w])(?:'(?:[^'\\\n]|\\.)*+'|"(?:[^"\\\n]|\\.)*+"))"""
@@ -25,30 +24,22 @@ _WRAPPER = re.compile(
 
 
 class _Mark(str):
-    """Punctuation, as against a string that holds the same character."""
+    """A mark of punctuation, as against a string that holds the same character."""
 
 
 class _NotALiteral(Exception):
     pass
 
 
-@dataclass(frozen=True)
-class Literal:
-    """Lists, tuples and dictionaries of strings. `variables` has one entry, with no name, unless the text assigns."""
+def parse_literal(text: str) -> dict[str, Any] | None:
+    """The variables that the text assigns, as lists, tuples and dictionaries of strings; a bare value has the name "".
 
-    variables: dict[str, Any]
-    directed: bool
-
-
-def parse_literal(text: str) -> Literal | None:
-    """None unless the brackets explain the whole text."""
-    if not START.match(text):
-        return None
+    None unless the brackets explain the whole text.
+    """
     try:
-        variables = _variables(_items(text))
+        return _variables(_items(text)) if _START.match(text) else None
     except _NotALiteral:
         return None
-    return Literal(variables, re.search(r"\b(OutEdge\w*View|DiGraph)\(", text[:1000]) is not None)
 
 
 def _items(text: str) -> list[Any]:
@@ -95,27 +86,31 @@ def _values(items: list[Any]) -> list[Any]:
 
 
 def _group(opener: str, items: list[Any], *, outermost: bool) -> Any:
-    marks = {item for item in items if isinstance(item, _Mark)}
-    if opener == "(":
-        return tuple(_values(items))
-    if opener == "c(":
-        return _values(items)
+    """The value of the items between two brackets."""
+    if opener in ("(", "c("):
+        return tuple(_values(items)) if opener == "(" else _values(items)
+    entries = _split([item for item in items if item != "\n"], ",")
     if len(opener) > 1:
-        first, *others = _split([item for item in items if item != "\n"], ",") or [[]]
-        plain = all(len(other) == 3 and other[0] in ("dtype", "shape", "device") for other in others)
-        if not (_WRAPPER.fullmatch(opener[:-1]) and len(_values(first)) == 1 and plain):
-            raise _NotALiteral
-        return first[0]
-    if opener == "{" and (":" in marks or not items):
-        return _dictionary(_split([item for item in items if item != "\n"], ","))
-    # MATLAB ends a row with a line; numpy breaks a long row into lines, but only inside outer brackets.
-    by_line = (
-        outermost
-        and all(isinstance(item, str) for item in items)
-        and not any(before == "," and isinstance(after, _Mark) for before, after in pairwise(items))
-    )
-    rows = _split(items, ";\n" if by_line else ";")
-    return [_values(row) for row in rows if _values(row)] if len(rows) > 1 else _values(rows[0] if rows else [])
+        return _argument(opener[:-1], entries)
+    if opener == "{" and (not items or any(isinstance(item, _Mark) and item == ":" for item in items)):
+        return _dictionary(entries)
+    rows = _split(items, ";\n" if outermost and _has_a_row_on_each_line(items) else ";")
+    return list(filter(None, map(_values, rows))) if len(rows) > 1 else _values(rows[0] if rows else [])
+
+
+def _has_a_row_on_each_line(items: list[Any]) -> bool:
+    """Whether lines end rows, as in MATLAB. Python and numpy break a long row too, but after a comma or in brackets."""
+    continued = any(before == "," and isinstance(after, _Mark) for before, after in pairwise(items))
+    return not continued and all(isinstance(item, str) for item in items)
+
+
+def _argument(function: str, arguments: list[list[Any]]) -> Any:
+    """The value inside a call that only wraps it, such as array([1, 2], dtype=int)."""
+    first, *others = arguments or [[]]
+    plain = all(len(other) == 3 and other[0] in ("dtype", "shape", "device") for other in others)
+    if not (_WRAPPER.fullmatch(function) and len(_values(first)) == 1 and plain):
+        raise _NotALiteral
+    return first[0]
 
 
 def _dictionary(entries: list[list[Any]]) -> dict[Any, Any]:
@@ -137,23 +132,26 @@ def _variables(items: list[Any]) -> dict[str, Any]:
     if all(len(line) == 3 and isinstance(line[0], str) and line[1] == "=" for line in lines):
         if len({line[0] for line in lines}) < len(lines):
             raise _NotALiteral
-        return {line[0]: _values(line[2:])[0] if _values(line[2:]) else [] for line in lines}
-    rows = [row for row in map(_values, lines) if row]
+        return {line[0]: (_values(line[2:]) or [[]])[0] for line in lines}
+    return {"": _unnamed_value(lines)}
+
+
+def _unnamed_value(lines: list[list[Any]]) -> Any:
+    """The one value that the lines hold, or their values as a list."""
+    rows = list(filter(None, map(_values, lines)))
     if not rows or any(isinstance(row[0], str) for row in rows):
         raise _NotALiteral
-    if len(rows) == len(rows[0]) == 1 and not (
-        isinstance(rows[0][0], tuple) and all(isinstance(cell, str) for cell in rows[0][0][:2])
-    ):
-        return {"": rows[0][0]}
-    # networkx writes nodes that are tuples as they are, two to a line, and then the link's attributes or weight.
-    paired = all(
-        len(row) in (2, 3)
-        and not isinstance(row[1], str | dict)
-        and all(isinstance(last, str | dict) for last in row[2:])
-        for row in rows
-    )
-    if paired and not any(line[-1] == "," for line in lines) and (len(rows) > 1 or "," not in lines[0]):
-        return {"": [tuple(row) for row in rows]}
-    if any(isinstance(cell, str) for row in rows for cell in row):
+    values = list(chain.from_iterable(rows))
+    is_link = isinstance(values[0], tuple) and all(isinstance(cell, str) for cell in values[0][:2])
+    if len(values) == 1 and not is_link:
+        return values[0]
+    if all(map(_links_tuples, rows)) and all(line[-1] != "," for line in lines) and (rows[1:] or "," not in lines[0]):
+        return list(map(tuple, rows))
+    if any(isinstance(value, str) for value in values):
         raise _NotALiteral
-    return {"": [cell for row in rows for cell in row]}
+    return values
+
+
+def _links_tuples(row: list[Any]) -> bool:
+    """Whether a row is two nodes that are tuples, and perhaps attributes or a weight, as networkx writes them."""
+    return [isinstance(value, str | dict) for value in row[1:]] in ([False], [False, True])

@@ -19,7 +19,7 @@ _COUNT = re.compile(r"(\d{1,30}) (?:stored|nonzero)|nnz = (\d{1,30})")
 
 
 def read_sparse_display(display: Display, options: ReadOptions) -> Links | None:
-    """None unless every line is such an entry."""
+    """The matrix or the links that a display lists; None unless every line is a place and its value."""
     if not _ENTRY.match(display.text[:20_000]):
         return None
     lines = [(i, _ENTRY.fullmatch(line)) for i, line in enumerate(display.text.split("\n"), 1) if line.strip()]
@@ -28,11 +28,14 @@ def read_sparse_display(display: Display, options: ReadOptions) -> Links | None:
         return None
     if (count := _COUNT.search(display.captions)) and int(count[1] or count[2]) != len(entries):
         raise MemconError(f"It declares {count[1] or count[2]} entries and shows {len(entries)}. Print it in full.")
-    cells = [value + f"e{display.exponent}" * bool(display.exponent) for *_, value in entries]
+    cells = [f"{value}e{display.exponent}" if display.exponent else value for *_, value in entries]
     values = parse_numbers(cells, lambda i: f"Line {entries[i][0]}", None, "Mend it.")
-    places = np.array([entry[1:3] for entry in entries], dtype=np.int64)
+    return _links(np.array([entry[1:3] for entry in entries], dtype=np.int64), values, display.captions, options)
+
+
+def _links(places: np.ndarray, values: np.ndarray, captions: str, options: ReadOptions) -> Links:
     pairs = set(map(tuple, places.tolist()))
-    shape = _SHAPE.search(display.captions)
+    shape = _SHAPE.search(captions)
     if not (shape or any(pair[::-1] in pairs for pair in pairs)):
         if options.directed is None:
             raise MemconError(
@@ -44,7 +47,7 @@ def read_sparse_display(display: Display, options: ReadOptions) -> Links | None:
         return Links(ids.tolist(), tails, heads, values)
     if len(pairs) < len(places):
         raise MemconError("It lists the entries of a matrix, and one of them twice. List each once.")
-    first = int(places.min() > 0 and "stored" not in display.captions)
+    first = int(places.min() > 0 and "stored" not in captions)
     size = (int(shape[1]), int(shape[2])) if shape else (int(places.max()) + 1 - first,) * 2
     check_counts(max(size))
     if (places - first >= size).any():

@@ -1,5 +1,6 @@
 """Text that no format has marked as its own: what notation it is in, and so which table it stands for."""
 
+import re
 from typing import Any
 
 from memcon.models.formats.objects import nested_links
@@ -11,7 +12,7 @@ from memcon.models.formats.tables.headings import named_ends
 from memcon.models.formats.tables.readings import table_links
 from memcon.models.networks.links import Links
 from memcon.models.networks.matrices import Kind
-from memcon.models.networks.options import ReadOptions
+from memcon.models.networks.options import ReadOptions, listing
 from memcon.models.support.errors import MemconError, quoted
 
 
@@ -31,11 +32,11 @@ def displayed_table(display: Display, options: ReadOptions) -> Table:
 
 
 def _read_literal(display: Display, options: ReadOptions) -> Links | None:
-    if display.exponent or (literal := parse_literal(display.text)) is None:
+    if display.exponent or (variables := parse_literal(display.text)) is None:
         return None
-    links = nested_links(_chosen(literal.variables, display, options), options)
-    links.directed = literal.directed or links.directed
-    links.heeded |= {"variable"} if options.variable in literal.variables else set()
+    links = nested_links(_chosen(variables, display, options), options)
+    links.directed = bool(re.search(r"\b(OutEdge\w*View|DiGraph)\(", display.text[:1000])) or links.directed
+    links.heeded |= {"variable"} if options.variable in variables else set()
     return links
 
 
@@ -45,18 +46,13 @@ def _chosen(variables: dict[str, Any], display: Display, options: ReadOptions) -
         return variables[str(options.variable)]
     if len(variables) == 1:
         return next(iter(variables.values()))
-    vectors = [
-        value
-        for value in variables.values()
-        if isinstance(value, list) and all(isinstance(cell, str) for cell in value)
-    ]
-    if len(vectors) == len(variables):
+    if all(isinstance(value, list) and all(isinstance(cell, str) for cell in value) for value in variables.values()):
         names = [{"s": "source", "t": "target", "w": "weight"}.get(name.lower(), name) for name in variables]
         if named_ends(names) and len(set(names)) == len(names):
-            return dict(zip(names, vectors))
+            return dict(zip(names, variables.values()))
     tables = [name for name, value in variables.items() if not isinstance(value, str)]
     if len(tables) != 1:
-        listed = ", ".join(map(quoted, list(variables)[:12]))
+        listed = listing(variables)
         raise MemconError(f"It is not clear which of the variables {listed} is the network. Name one with --variable.")
     display.notes.append(f"took the variable {quoted(tables[0])}")
     return variables[tables[0]]

@@ -7,10 +7,9 @@ from itertools import combinations
 from memcon.models.formats.attributes import is_switch, may_switch
 from memcon.models.formats.numbers import is_amount, is_number
 from memcon.models.formats.shares import flag_for
+from memcon.models.formats.tables import headings
 from memcon.models.formats.tables.cells import Row, Table, column, counts_rows, series_prefix
-from memcon.models.formats.tables.headings import best_named_ends, commented_header, header_row, is_konect
 from memcon.models.formats.tables.margins import is_count, without_totals
-from memcon.models.formats.tables.survey_columns import radio_ends, sender_first
 from memcon.models.networks.matrices import is_network
 from memcon.models.networks.options import ReadOptions, listing, plain_name
 from memcon.models.support.errors import MemconError, quoted
@@ -42,9 +41,9 @@ class Layout:
 
 
 def find_layout(table: Table, options: ReadOptions) -> Layout:
-    rows = [cells for _, cells in table.head]
-    named = None if options.header is False else _named_heading(table, rows, options)
-    layout = _guessed_start(table, rows, options) if named is None else Layout(named + 1, rows[named])
+    rows = table.sample
+    named = None if options.header is False else _named_heading(table, options)
+    layout = _guessed_start(table, options) if named is None else Layout(named + 1, rows[named])
     if layout.first >= len(rows):
         raise MemconError("It has a header and no links. Add a row for each link.")
     layout.above = table.head[: layout.first - (rows[layout.first - 1] is layout.names)]
@@ -65,24 +64,26 @@ def find_layout(table: Table, options: ReadOptions) -> Layout:
     return layout
 
 
-def _named_heading(table: Table, rows: list[list[str]], options: ReadOptions) -> int | None:
+def _named_heading(table: Table, options: ReadOptions) -> int | None:
     """The first row that names a link's two ends, or else the columns that the user named."""
+    rows = table.sample
     wanted = {plain_name(str(each)) for each in options.columns or () if not str(each).isdigit()}
-    found = [header_row(table), *(i for i, row in enumerate(rows) if wanted and wanted <= set(map(plain_name, row)))]
+    found = [headings.header_row(table)]
+    found += [i for i, row in enumerate(rows) if wanted and wanted <= set(map(plain_name, row))]
     if not all(map(str.isdigit, options.surveyed)):
         found += [i for i, row in enumerate(rows) if any(map(options.measures, row))]
     return next((i for i in found if i is not None), None)
 
 
-def _guessed_start(table: Table, rows: list[list[str]], options: ReadOptions) -> Layout:
+def _guessed_start(table: Table, options: ReadOptions) -> Layout:
     """Where the links start, by the shapes of the first rows alone."""
+    rows = table.sample
     width = min(map(len, rows[len(rows) // 2 :]))
     first = next(i for i, row in enumerate(rows) if not _is_title(row, width, rows[i + 1 :]) or i == len(rows) - 1)
-    headed = options.header
-    if headed is None:
-        later = rows[first + 1 :]
-        headed = bool(later) and (_is_made_up(rows[first], later) or _looks_like_header(table.head[first], later))
-    return Layout(first + 1, rows[first]) if headed else Layout(first, commented_header(table))
+    headed, later = options.header, rows[first + 1 :]
+    if headed is None and later:
+        headed = headings.is_made_up(rows[first], later) or headings.looks_like_header(table.head[first], later)
+    return Layout(first + 1, rows[first]) if headed else Layout(first, headings.commented_header(table))
 
 
 def _is_title(row: list[str], width: int, later: list[list[str]]) -> bool:
@@ -97,29 +98,6 @@ def _is_title(row: list[str], width: int, later: list[list[str]]) -> bool:
     )
 
 
-def _is_made_up(row: list[str], later: list[list[str]]) -> bool:
-    """Whether a row is pandas' heading 0, 1, …. It is no link if the nodes are words, or are written as 0.0 is."""
-    as_link = row[0] and (row[0] != "0" or any(cell.isdigit() for other in later for cell in other[:2]))
-    return series_prefix(row) is not None and not as_link
-
-
-def _looks_like_header(first: Row, later: list[list[str]]) -> bool:
-    """Whether a row has words where the later ones have numbers, or names a weight."""
-    line, row = first
-    below = [[other[i] for other in later if i < len(other)] for i in range(len(row))]
-    numeric = [all(map(is_number, cells)) for cells in below]
-    words = [i for i, cell in enumerate(row) if numeric[i] and below[i] and cell and not is_number(cell)]
-    recurs = any(set(row[:2]) & set(other[:2]) for other in later)
-    if words and not (recurs or any(map(is_number, row))):
-        return True
-    if words[:1] in ([0], [1]) and numeric[:2] == [True, True] and len(later) > 1:
-        raise MemconError(
-            f"Line {line} has {quoted(row[words[0]])} where the other lines have numbers, so it may be a heading or a "
-            "link. Say which with --header or --no-header."
-        )
-    return not recurs and not {"weight", "value"}.isdisjoint(map(plain_name, row[2:]))
-
-
 def _headed_columns(layout: Layout, rows: list[list[str]], options: ReadOptions) -> None:
     names = layout.names
     if weight := options.weight_name(names):
@@ -128,9 +106,9 @@ def _headed_columns(layout: Layout, rows: list[list[str]], options: ReadOptions)
     if options.columns:
         layout.tail, layout.head = (_column_number(each, names) for each in options.columns)
     else:
-        layout.tail, layout.head = best_named_ends(names, rows, layout.notes) or _guess_ends(layout, rows)
+        layout.tail, layout.head = headings.best_named_ends(names, rows, layout.notes) or _guess_ends(layout, rows)
     if layout.survey and layout.tail < len(names):
-        layout.tail, layout.head = sender_first(names, layout.tail, layout.head, named=bool(options.columns))
+        layout.tail, layout.head = headings.sender_first(names, layout.tail, layout.head, named=bool(options.columns))
         layout.notes.append(f"took the senders from {quoted(names[layout.tail])}")
     for i, name in enumerate(names[:100]):
         cells = list(filter(None, column(rows, i)))
@@ -158,7 +136,7 @@ def _account_for_column(layout: Layout, i: int, cells: list[str], rows: list[lis
 
 
 def _numbers_rows(name: str, cells: list[str]) -> bool:
-    """A column headed `row` or `id` whose cells repeat holds nodes. pandas' unnamed index repeats after a concat."""
+    """Whether a column numbers the rows. One headed `id` whose cells repeat holds nodes; pandas' index may repeat."""
     plain = plain_name(name)
     unnamed = not plain or plain.startswith("unnamed")
     return _ROW_NUMBER.fullmatch(plain) is not None and (unnamed or len(set(cells)) == len(cells))
@@ -180,7 +158,7 @@ def _guess_ends(layout: Layout, rows: list[list[str]]) -> tuple[int, int]:
     if len(free) == 2 or (len(free) > 2 and _only_two_hold_nodes(free, names, rows)):
         ends = free[0], free[1]
     elif layout.survey:
-        ends = radio_ends(names, rows)
+        ends = headings.radio_ends(names, rows)
     if ends:
         layout.notes.append(f"took the nodes from columns {quoted(names[ends[0]])} and {quoted(names[ends[1]])}")
         return ends
@@ -205,10 +183,10 @@ def _only_two_hold_nodes(free: list[int], names: list[str], rows: list[list[str]
 
 
 def _unheaded_columns(layout: Layout, rows: list[list[str]], options: ReadOptions, table: Table) -> None:
-    """Two nodes and then a weight. Any other column must be a keyword, a row number, or not made of nodes."""
+    """Find two nodes and then a weight. Any other column must be a keyword, a row number, or not made of nodes."""
     columns = [column(rows, i) for i in range(min(max(map(len, rows)), 100))]
     dictionaries = any(row[-1].startswith("{") for row in rows)
-    declared = dictionaries or is_konect(table)
+    declared = dictionaries or headings.is_konect(table)
     settled = declared or options.format == "edges"
     start = int(layout.names[:1] == [""])
     if options.columns:
@@ -283,7 +261,7 @@ def _question_short_rows(layout: Layout, rows: list[list[str]], numbered: list[R
 
 
 def _question_joined_pairs(first: list[str], second: list[str]) -> None:
-    """In `1-2 0.5` the first cell is the whole link."""
+    """Stop if the first of two columns seems to hold whole links, as in `1-2 0.5`."""
     pairs = [re.split("<?-+>?|–|→", cell) for cell in first]
     if len(pairs) > 1 and all(len(pair) == 2 and all(pair) for pair in pairs) and all(map(is_amount, second)):
         tails, heads = zip(*pairs)
@@ -309,7 +287,7 @@ def _unheaded_ends(layout: Layout, columns: list[list[str]], settled: bool) -> t
             layout.notes.append(f"took {quoted(columns[idle][0])} in column {idle + 1} as a keyword")
             return tail, 2
     if not (settled or values[0] & values[1]):
-        _question_ends(values, numeric)
+        _question_ends(columns, values, numeric)
     return 0, 1
 
 
@@ -332,8 +310,12 @@ def _is_keyword(columns: list[list[str]], idle: int, settled: bool) -> bool:
     raise _other_columns(1 - idle, 2, f"Column {idle + 1} never changes, so it may be a hub or a keyword")
 
 
-def _question_ends(values: list[set[str]], numeric: list[bool]) -> None:
+def _question_ends(columns: list[list[str]], values: list[set[str]], numeric: list[bool]) -> None:
     """Stop if two columns share nodes, when the first two do not."""
+    names_rows = len(values[0]) == len(columns[0]) > 3 and not is_network(columns[0], columns[1])
+    if names_rows and all(map(str.isdigit, values[1] | values[2])) and is_network(columns[1], columns[2]):
+        flags = "--columns 2,3 --unweighted" if len(columns) > 4 else "--columns 2,3"
+        raise MemconError(f"Column 1 seems to name each link. If so, use {flags}; if it holds nodes, --columns 1,2.")
     for tail, head in combinations(range(len(values)), 2):
         if values[tail] & values[head] - {""} and not (numeric[head] and (numeric[0] == numeric[1] or head == 2)):
             weights = [i + 1 for i in range(head) if i != tail and numeric[i]]

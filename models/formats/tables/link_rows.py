@@ -34,7 +34,7 @@ def read_link_rows(table: Table, options: ReadOptions) -> Links:
     links.notes[:0] = layout.notes
     account_for(layout.above, links, headed=bool(layout.names))
     if not layout.names and options.header is None:
-        _question_first_row(links, table, layout)
+        _question_first_row(links, table, layout.first)
     if layout.direction is None and layout.arrow is None:
         links.directed = any(re.match(r"(?i)asym\b|directed graph", each) for each in table.comments)
     if any(re.match(r"bip\b", comment) for comment in table.comments[:1]):
@@ -59,27 +59,29 @@ def _has_laplacian_signs(links: Links) -> bool:
     return bool(links.weights[loops].sum() > 0 >= links.weights[~loops].max(initial=-1))
 
 
-def _question_first_row(links: Links, table: Table, layout: Layout) -> None:
+def _question_first_row(links: Links, table: Table, first: int) -> None:
     """Stop if the first link is as likely a count or a heading, and say so if it only may be a heading."""
-    (line, cells), later = table.head[layout.first], len(links.tails) - 1
-    recurs = [bool((links.tails[1:] == node).any() or (links.heads[1:] == node).any()) for node in (0, 1)]
-    nodes = str(len(links.nodes) - recurs[: 1 + (cells[0] != cells[1])].count(False))
+    (line, cells), later, below = table.head[first], len(links.tails) - 1, table.sample[first + 1 :]
+    recurs = [node in links.tails[1:] or node in links.heads[1:] for node in (0, 1)]
+    nodes = str(len(links.nodes) - recurs[: len(set(cells[:2]))].count(False))
     if later > 1 and cells[-1] == str(later) and {*cells[:-1]} == {nodes}:
         raise MemconError(
             f"Line {line} may be a link, or the counts of the {cells[0]} nodes and {later} links below it. "
             "Skip it with --header, or keep it with --no-header."
         )
     made_up = table.delimiter != SPACE and cells[0] == "0" and series_prefix(cells) == ""
-    below = [row for _, row in table.head[layout.first + 1 :]]
-    again = any(sorted(row[:2]) == cells[:2] and row[2:] != cells[2:] for row in below)
-    if made_up and len(cells) > 2 and (again or (later > 1 and all("." in row[-1] for row in below))):
+    if made_up and len(cells) > 2 and _is_unlike(cells, below):
         raise MemconError(
             f"Line {line} may be a link, or the heading that pandas makes up. Say which with --header or --no-header."
         )
-    if later and (
-        (made_up and not any(row[:2] == cells[:2] for row in below)) or not (any(recurs) or is_number(cells[0]))
-    ):
+    if later and ((made_up and all(row[:2] != cells[:2] for row in below)) or not (any(recurs) or is_number(cells[0]))):
         links.notes.append(f"took line {line} as a link; if it is a heading, use --header")
+
+
+def _is_unlike(cells: list[str], below: list[list[str]]) -> bool:
+    """Whether a later row gives the same pair another weight, or all later weights have a point."""
+    again = any(sorted(row[:2]) == cells[:2] and row[2:] != cells[2:] for row in below)
+    return again or (len(below) > 1 and all("." in row[-1] for row in below))
 
 
 def _read_rows(table: Table, layout: Layout, options: ReadOptions) -> Links:

@@ -20,7 +20,7 @@ def is_count(cells: list[str]) -> bool:
 
 
 def account_for(above: list[Row], links: Links, *, headed: bool) -> None:
-    """Each line above the table must be a title, or counts that the network bears out."""
+    """Note each line above a table as a title, or as counts that the network bears out. Stop at any other."""
     nodes, listed = len(links.nodes), len(links.tails)
     names, titles, notes = set(map(str, links.nodes)) if above else set(), 0, []
     for line, cells in above:
@@ -45,11 +45,11 @@ def account_for(above: list[Row], links: Links, *, headed: bool) -> None:
             notes.append(f"skipped the title {text}")
         else:
             titles += 1
-    links.notes[:0] = [f"skipped {counted(titles, 'title line')}"] * bool(titles) + notes
+    links.notes[:0] = [f"skipped {counted(titles, 'title line')}", *notes] if titles else notes
 
 
 def is_total(cells: list[str]) -> bool:
-    """A word such as Total, and then nothing but gaps and numbers."""
+    """Whether a row is a word such as Total, and then nothing but gaps and numbers."""
     filled = [cell for cell in cells if cell]
     return _SUMMARY.fullmatch(filled[0].rstrip(":")) is not None and all(map(is_number, filled[1:]))
 

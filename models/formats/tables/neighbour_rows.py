@@ -8,7 +8,7 @@ from itertools import chain, islice
 import numpy as np
 
 from memcon.models.formats.numbers import is_number, parse_weights
-from memcon.models.formats.tables.cells import SPACE, Row, Table, column, series_prefix
+from memcon.models.formats.tables.cells import SPACE, Row, Table, cell_at, column, first_repeat, series_prefix
 from memcon.models.formats.tables.headings import named_ends
 from memcon.models.formats.tables.link_columns import ARROWS
 from memcon.models.formats.tables.margins import account_for
@@ -18,48 +18,58 @@ from memcon.models.networks.neighbours import is_closed, is_mutual, neighbour_li
 from memcon.models.networks.options import ReadOptions, plain_name
 from memcon.models.support.errors import MemconError
 
-_NEIGHBOURS = re.compile(r"neighbou?r|adjacen|nbr")
+_NEIGHBOURS = re.compile(r"neighbou?r|adjacen|nbr", re.IGNORECASE)
+_COUNT = re.compile(r"\d{1,9}")
 _NUMBERED_LINE = re.compile(r"\n[ \t]*\d")
 
 
 def read_neighbour_rows(table: Table, options: ReadOptions) -> Links | None:
-    """None unless the rows show that they are lists of neighbours, or the user says so."""
-    asked, sample = options.format == "neighbours", [cells for _, cells in table.head]
+    """A row for each node and its neighbours; None unless the rows show that they are such, or the user says so."""
+    sample, asked = table.sample, options.format == "neighbours"
     colons = all(re.search(r":(\s|$)", cells[0]) or cells[1:2] == [":"] for cells in sample[1:] or sample)
-    start = next((i for i, cells in enumerate(sample[:5]) if _NEIGHBOURS.search("".join(cells[1:2]).lower())), None)
-    later = {cell for cells in sample[1:] for cell in cells}
-    headed = options.header is not False and (
-        options.header
-        or (not colons and len(sample) > 2 and not later & {*sample[0]} and not all(map(is_number, sample[0])))
-    )
-    declared = start is not None and options.header is not False and sample[start][1] not in column(sample, 0)
-    first = start + 1 if declared and start is not None else int(bool(headed))
-    heading = sample[first - 1] if first else []
-    several = any(len(cells) > 2 or re.search(r"[,; ]", "".join(cells[1:2])) for cells in sample[first:])
-    # A heading that names a weight, or the first column as one end of a link, is that of an edge list.
-    of_links = {"weight", "value"} & {*map(plain_name, heading)} or 0 in (named_ends(heading) or ())
-    once_each = len(set(column(sample[first:], 0))) == len(sample[first:])
-    declared = declared and all(_NEIGHBOURS.search(name.lower()) for name in heading[1:])
-    if not (asked or colons or (once_each and not of_links and (several or declared or min(map(len, sample)) == 1))):
+    first, declared = (0, False) if options.header is False else _first_list(sample, colons, options)
+    heading, certain = sample[first - 1] if first else [], asked or colons
+    if options.matrix or options.names_weight or not (certain or _may_be_lists(sample, first, heading, declared)):
         return None
-    rows = [(line, _split_at_colon(cells) if colons else cells) for line, cells in table.rows()][first:]
-    arrows = asked and all(cells[1] in ARROWS for _, cells in rows if len(cells) > 1)
-    rows = [(line, [cells[0], *cells[2:]]) for line, cells in rows] if arrows else rows
-    options = replace(options, directed=True) if arrows else options
-    lists = _lists(rows, split_cells=asked or colons or (declared and heading[1].lower().endswith("s")))
-    if not (asked or colons or declared) and not _is_evident(
-        lists, rows, headed=bool(first) and series_prefix(heading) is None
-    ):
+    rows, arrows = _without_marks(list(table.rows())[first:], colons=colons, asked=asked)
+    lists = _lists(rows, split_cells=certain or (declared and heading[1].lower().endswith("s")))
+    if not (certain or declared or _is_evident(lists, rows, heading)):
         return None
-    links = _named(neighbour_links(lists, options), rows, table, options)
+    links = _named(neighbour_links(lists, replace(options, directed=True) if arrows else options), rows, table, options)
     account_for(table.head[: max(first - 1, 0)], links, headed=True)
     links.heeded.add("header")
     links.directed = arrows
     return links
 
 
-def _is_evident(lists: dict[Hashable, list[Hashable]], rows: list[Row], *, headed: bool) -> bool:
-    widths = {len(others) for others in lists.values()}
+def _first_list(sample: list[list[str]], colons: bool, options: ReadOptions) -> tuple[int, bool]:
+    """The row at which the lists start, and whether a heading says that all columns but the first hold neighbours."""
+    start = next((i for i, cells in enumerate(sample[:5]) if _NEIGHBOURS.search(cell_at(cells, 1))), None)
+    if start is not None and sample[start][1] not in column(sample, 0):
+        return start + 1, all(map(_NEIGHBOURS.search, sample[start][1:]))
+    apart = len(sample) > 2 and set(sample[0]).isdisjoint(chain.from_iterable(sample[1:]))
+    return int(options.header or (apart and not colons and not all(map(is_number, sample[0])))), False
+
+
+def _may_be_lists(sample: list[list[str]], first: int, heading: list[str], declared: bool) -> bool:
+    """Whether each node has one row, and something speaks against each row being one link."""
+    if {"weight", "value"} & {*map(plain_name, heading)} or 0 in (named_ends(heading) or ()):
+        return False
+    several = any(len(cells) > 2 or re.search(r"[,; ]", cell_at(cells, 1)) for cells in sample[first:])
+    return first_repeat(column(sample[first:], 0)) is None and (several or declared or min(map(len, sample)) == 1)
+
+
+def _without_marks(rows: list[Row], *, colons: bool, asked: bool) -> tuple[list[Row], bool]:
+    """The rows without the colon or the arrow after each node, and whether they had arrows."""
+    if colons:
+        rows = [(line, _split_at_colon(cells)) for line, cells in rows]
+    if asked and all(cells[1] in ARROWS for _, cells in rows if len(cells) > 1):
+        return [(line, [cells[0], *cells[2:]]) for line, cells in rows], True
+    return rows, False
+
+
+def _is_evident(lists: dict[Hashable, list[Hashable]], rows: list[Row], heading: list[str]) -> bool:
+    widths, headed = set(map(len, lists.values())), heading and series_prefix(heading) is None
     numeric = all(is_number(str(node)) for node in lists)
     if len(lists) < len(rows) or widths <= {1} or max(widths) == 0 or not is_closed(lists):
         return False
@@ -81,10 +91,8 @@ def _lists(rows: list[Row], *, split_cells: bool) -> dict[Hashable, list[Hashabl
     lists: dict[Hashable, list[Hashable]] = {cells[0]: [] for _, cells in rows}
     for _, (node, *cells) in rows:
         for cell in filter(None, cells):
-            pieces = [
-                piece.strip(" '\"")
-                for piece in re.split("[,;|]" if re.search("[,;|]", cell) else " ", cell.strip("[](){} "))
-            ]
+            gap = "[,;|]" if re.search("[,;|]", cell) else " "
+            pieces = [piece.strip(" '\"") for piece in re.split(gap, cell.strip("[](){} "))]
             several = cell not in lists and (split_cells or all(piece in lists for piece in pieces))
             lists[node] += filter(None, pieces) if several else [cell]
     return lists
@@ -117,19 +125,15 @@ def read_sif(text: str, options: ReadOptions) -> Links:
 
 
 def read_metis(table: Table, options: ReadOptions) -> Links | None:
-    """Under `nodes links [weights]`, line i lists node i's neighbours. None unless the counts and the lists agree."""
-    top = table.head[0][1]
-    if not (2 <= len(top) <= 4 and all(re.fullmatch(r"\d{1,9}", cell) for cell in top)):
+    """METIS, whose line i under `nodes links [weights]` lists node i's neighbours; None unless all of that agrees."""
+    if not (2 <= len(table.sample[0]) <= 4 and all(map(_COUNT.fullmatch, table.sample[0]))):
         return None
-    size, count, code, kinds = [*map(int, top), 0, 0][:4]
+    size, count, code, kinds = [*map(int, table.sample[0]), 0, 0][:4]
     if code not in (0, 1, 10, 11, 100, 101, 110, 111) or size > table.text.count("\n") or count < 2:
         return None
     if next(islice(_NUMBERED_LINE.finditer(table.text), size + 1, None), None):
         return None  # more rows than nodes, found without splitting a long list of links into cells
     skipped, step = code // 100 + code // 10 % 10 * (kinds or 1), 1 + code % 10
-    listed = {str(i): cells[skipped::step] for i, (_, cells) in enumerate(table.head[1:], 1)}
-    if any(node not in listed.get(other, [node]) for node, others in listed.items() for other in others):
-        return None
     rows = list(table.rows())[1:]
     lists: dict[Hashable, list[str]] = {str(i): cells[skipped::step] for i, (_, cells) in enumerate(rows, 1)}
     entries = sum(len(cells) - skipped for _, cells in rows)

@@ -1,4 +1,4 @@
-"""What a table is. Each reading below declines or fails unless it accounts for every line and column."""
+"""What a table is. Each reading of it declines or fails unless it accounts for every line and column."""
 
 from itertools import zip_longest
 
@@ -24,38 +24,32 @@ _WANTED = {
 def table_links(table: Table, options: ReadOptions, prefer: Kind | None = None) -> Links:
     if not table.head:
         raise MemconError("The file has only comments and empty rows. Give a network with at least one link.")
-    links = _links(table, options, prefer)
+    asked = options.format if options.format in TABLE_FORMATS else None
+    if options.radius is not None or asked == "coordinates":
+        links = read_positions(table, options)
+    elif asked == "edges" or options.columns or (not asked and _is_declared_a_list(table, options)):
+        links = read_link_rows(table, options)
+    else:
+        links = _first_reading(table, options, asked, prefer)
     links.heeded.add("decimal")
     return links
 
 
-def _links(table: Table, options: ReadOptions, prefer: Kind | None) -> Links:
-    asked = options.format if options.format in TABLE_FORMATS else None
-    if options.radius is not None or asked == "coordinates":
-        return read_positions(table, options)
-    if (
-        asked == "edges"
-        or options.columns
-        or (not asked and (options.surveyed or is_konect(table) or commented_header(table)))
-    ):
-        return read_link_rows(table, options)
+def _is_declared_a_list(table: Table, options: ReadOptions) -> bool:
+    return bool(options.surveyed or is_konect(table) or commented_header(table))
+
+
+def _first_reading(table: Table, options: ReadOptions, asked: str | None, prefer: Kind | None) -> Links:
+    """The first reading that does not decline, or the one `asked` for. A list of links is the last resort."""
     heading = None if asked else header_row(table)
-    named = heading is not None and series_prefix(table.head[heading][1]) is None
-    # Rows headed source and target may hold a symmetric block by chance.
-    starts = column((cells for _, cells in table.head[:10]), 0)
-    even = len({len(cells) for _, cells in table.head}) == 1
-    across = (
-        not asked and even and any(len(starts[end]) > 3 and starts[end].isalpha() for end in named_ends(starts) or ())
-    )
-    if across and not options.matrix and (links := _read_link_columns(table, options, labelled_only=True)):
-        return links
+    named = heading is not None and series_prefix(table.sample[heading]) is None
+    labelled_only = heading is not None or prefer == "edges"
     readings = {
+        "labelled rows": lambda: _read_labelled_rows(table, options),
         "metis": lambda: read_metis(table, options),
-        "neighbours": lambda: None if options.matrix or options.names_weight else read_neighbour_rows(table, options),
+        "neighbours": lambda: read_neighbour_rows(table, options),
         "matrix": lambda: None if named else read_block(table, options, prefer),
-        "edge-columns": lambda: _read_link_columns(
-            table, options, labelled_only=heading is not None or prefer == "edges"
-        ),
+        "edge-columns": lambda: _read_link_columns(table, options, labelled_only=labelled_only),
     }
     for name, reading in readings.items():
         if asked in (None, name) and (links := reading()):
@@ -65,21 +59,26 @@ def _links(table: Table, options: ReadOptions, prefer: Kind | None) -> Links:
     return read_positions(table, options) if not named and axis_header(table) else read_link_rows(table, options)
 
 
+def _read_labelled_rows(table: Table, options: ReadOptions) -> Links | None:
+    """A row headed source and one headed target. They are tried first, as they may hold a symmetric block by chance."""
+    starts = column(table.sample[:10], 0)
+    labelled = any(len(starts[end]) > 3 and starts[end].isalpha() for end in named_ends(starts) or ())
+    if options.matrix or not labelled or len(set(map(len, table.sample))) > 1:
+        return None
+    return _read_link_columns(table, options, labelled_only=True)
+
+
 def _read_link_columns(table: Table, options: ReadOptions, *, labelled_only: bool) -> Links | None:
     """A row of first nodes over a row of second nodes, and perhaps a row of weights."""
-    rows = [cells for _, cells in table.head]
+    rows = table.sample
     if not (table.is_short and 2 <= len(rows) <= 10):
         return None
     turned = [list(cells) for cells in zip_longest(*rows, fillvalue="")]
     if not (options.format or (named_ends(turned[0]) and header_row(Table.of(turned)) == 0)):
         weights = rows[2] if len(rows) == 3 else turned[2] if len(turned) == 3 else []
-        fits = (
-            not labelled_only
-            and len(rows) <= 3 <= len(turned)
-            and all(map(all, turned))
-            and is_network(rows[0], rows[1])
-        )
-        if not fits or (weights and all(map(is_amount, weights)) != (len(rows) == 3)):
+        if labelled_only or not (len(rows) <= 3 <= len(turned) and all(map(all, turned)) and is_network(*rows[:2])):
+            return None
+        if weights and all(map(is_amount, weights)) != (len(rows) == 3):
             return None
     try:
         links = read_link_rows(Table.of(turned), options)

@@ -2,6 +2,7 @@
 
 import re
 from fractions import Fraction
+from itertools import product
 from pathlib import Path
 
 import mpmath
@@ -80,15 +81,14 @@ def test_a_design_for_switching_says_what_it_is_and_what_its_bound_covers(comman
         ("petersen --memory 5", ["2", "5"]),
     ],
 )
-@pytest.mark.parametrize("reading", [Fraction, lambda text: Fraction(float(text))], ids=["decimals", "floats"])
-def test_the_printed_rate_holds_for_either_reading_of_the_printed_parameters(command, target, eigenvalues, reading):
+def test_the_printed_rate_holds_for_the_printed_parameters_as_decimals_and_as_floats(command, target, eigenvalues):
     text = command("design", target).stdout
     alpha, theta = re.search(r"--alpha (\S+) --theta (\S+)", text).groups()
-    taps = [reading(tap) for tap in theta.split(",")[1:]]
     with mpmath.workdps(80):
         rate = mpmath.mpf(re.search(r"rate \(proven\) +(\S+)", text)[1])
-        for value in eigenvalues:
-            row = [1, reading(alpha) * reading(value) + sum(taps) - 1, *(-tap for tap in taps)]
+        for number, value in product([Fraction, lambda text: Fraction(float(text))], eigenvalues):
+            taps = [number(tap) for tap in theta.split(",")[1:]]
+            row = [1, number(alpha) * number(value) + sum(taps) - 1, *(-tap for tap in taps)]
             exact = [mpmath.mpf(entry.numerator) / entry.denominator for entry in map(Fraction, row[::-1])]
             assert max(map(abs, mpmath.polyroots(exact, maxsteps=2000, extraprec=800, asc=True))) <= rate
 
@@ -136,10 +136,11 @@ def test_the_first_advice_on_a_file_leads_to_its_graph(command, name, flags, cau
 @pytest.mark.parametrize(
     "rows",
     [
+        [[f"L{i}", *line] for i, line in enumerate(LINES)],
         [[str(100 + 10 * i), *line] for i, line in enumerate(LINES)],
         [[str(i), u, v, "0" if i == 4 else r, x, "0", "1", "0"] for i, (u, v, r, x) in enumerate(LINES, 1)],
     ],
-    ids=["numbers with gaps", "square, with a resistance of 0"],
+    ids=["names", "numbers with gaps", "square, with a resistance of 0"],
 )
 def test_other_tables_of_lines_get_the_same_advice(command, rows):
     Path("lines.txt").write_text("\n".join(map(" ".join, rows)))

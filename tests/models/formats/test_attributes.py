@@ -83,7 +83,13 @@ def as_table(graph):
 )
 @pytest.mark.parametrize(
     "setting",
-    [("BR_STATUS", 1, 0), ("is active", "yes", "No"), ("oper_state", "UP", "down"), ("disabled", None, True)],
+    [
+        ("BR_STATUS", 1, 0),
+        ("is active", "yes", "No"),
+        ("oper_state", "UP", "down"),
+        ("disabled", None, True),
+        ("deleted", None, "x"),
+    ],
 )
 def test_a_switch_is_heeded_in_every_format(read, write, setting):
     network = read(write(ring(*setting)))
@@ -102,7 +108,8 @@ def test_a_switch_far_down_a_table_is_heeded_beside_a_parallel_line(read):
 
 
 def test_a_column_that_may_be_a_switch_is_named(read):
-    assert "'in_betrieb'" in read(as_table(ring("in_betrieb", 1, 0))).summary()
+    for setting in (("in_betrieb", 1, 0), ("in_betrieb", "WAHR", "FALSCH")):
+        assert "'in_betrieb'" in read(as_table(ring(*setting))).summary()
     for setting in (("closed", True, False), ("status", "open", "closed"), ("status", "active", "planned")):
         with pytest.warns(MemconWarning, match=f"kept every link whatever the column '{setting[0]}'"):
             assert read(as_table(ring(*setting))).link_count == 4
@@ -122,6 +129,7 @@ def test_the_id_is_the_key_that_the_links_use(name, first):
         ([{"id": 7, "mac": "p"}, {"id": 8, "mac": "q"}, {"id": 9, "mac": "r"}], "pqr"),
         ([{"name": "x", "addr": 10}, {"name": "y", "addr": 20}, {"name": "z", "addr": 30}], (10, 20, 30)),
         ([{"kind": "k", "Mac": mac} for mac in "pqr"], [{"kind": "k", "Mac": mac} for mac in "pqr"]),
+        ([{"info": {"node_id": name}} for name in "pqr"], "pqr"),
         ([], [{"kind": "k", "mac": mac} for mac in "pqr"]),
     ],
 )

@@ -197,9 +197,9 @@ def test_two_rows_of_three_name_both_readings_as_text_and_as_an_array(read):
 def test_the_advice_on_a_normalised_laplacian_leads_to_the_graph(read):
     graph = nx.complete_graph(30)
     graph.remove_edge(0, 1)
-    for form in ("%.18e", "%.4f"):
+    for digits in ("%.18e", "%.4f"):
         with pytest.raises(MemconError, match="D − A without normalisation"):
-            read(saved(np.savetxt, nx.normalized_laplacian_matrix(graph).toarray(), form))
+            read(saved(np.savetxt, nx.normalized_laplacian_matrix(graph).toarray(), digits))
     assert facts(read(saved(np.savetxt, laplacian(graph)))) == near(30, 434, 28, 30)
 
 

@@ -1,6 +1,7 @@
 """However a graph was written out, it is read rightly or refused. It is never read as another graph."""
 
 import re
+from functools import cache
 
 import numpy as np
 import pytest
@@ -16,37 +17,73 @@ UNMARKED_LABELS = {
     "links across: frame csv, no index": "--header|merged 1 repeated",
     "links across: frame csv, no heading": "if it numbers the rows",
 }
-NEVER_READ = r"html|adjacency data|multiline|adjacency frame: (json records|json lines|dict of lists)|no heading"
+NEVER_READ = {
+    "link frame: html": "XML or HTML",
+    "adjacency frame: html": "XML or HTML",
+    "adjacency frame: json records": "needs an id, and every link a source and a target",
+    "adjacency frame: json lines": "needs an id, and every link a source and a target",
+    "adjacency frame: dict of lists": "neither rows of a matrix, nor a list of links",
+    "adjacency data": "no single list called 'links' or 'edges'",
+    "multiline adjlist": "multiline adjacency list",
+}
+# For ways that leave doubt: the most graphs that may be refused, the options that then read them, and any row or column
+# of pandas' numbers that has to go first.
+FIRST_ROW, FIRST_COLUMN = r"\A.*\n", r"(?m)^\d+,"
+IN_DOUBT = {
+    "incidence: frame csv, no heading": (16, {"matrix": "incidence"}, FIRST_COLUMN),
+    "incidence": (12, {"matrix": "incidence"}, None),
+    "links across: frame csv, no heading": (5, {"format": "edge-columns"}, FIRST_COLUMN),
+    "links across: frame csv, no index": (8, {"format": "edge-columns"}, FIRST_ROW),
+    "links: frame csv, no index|counted twice": (5, {"header": True}, None),
+    "links: frame csv, no heading": (16, {"columns": ["2", "3"]}, None),
+    "link frame: csv, no heading|print enumerated": (4, {"columns": ["2", "3"]}, None),
+    "unweighted: neighbours$": (1, {"format": "neighbours"}, None),
+}
+
+
+@cache
+def graphs(weighted):
+    # A few tables of three nodes are, cell for cell, the plain way to write another graph.
+    return [graph for seed in range(18) if len(graph := drawn_graph(seed, weighted)) > 3]
+
+
+@cache
+def eigenvalues(graph):
+    return np.linalg.eigvalsh(laplacian(graph))
 
 
 def is_the_same(network, graph):
     if network.node_count != len(graph) or network.link_count != len(graph.edges) or network.directed:
         return False
-    return np.allclose(*(np.linalg.eigvalsh(each) for each in (network.laplacian().toarray(), laplacian(graph))))
+    weights = network.adjacency.toarray()
+    return np.allclose(np.linalg.eigvalsh(np.diag(weights.sum(axis=1)) - weights), eigenvalues(graph))
 
 
-@pytest.mark.parametrize("way", WAYS)
+@pytest.mark.parametrize("way", [way for way in WAYS if way not in NEVER_READ])
 def test_no_way_of_writing_a_graph_is_misread(read, way):
-    refused = 0
-    # A few tables of three nodes are, cell for cell, the plain way to write another graph.
-    graphs = [graph for seed in range(18) if len(graph := drawn_graph(seed, "unweighted" not in way)) > 3]
-    for graph in graphs:
+    def read_any(content, **options):
+        return read(content, **options) if isinstance(content, str | bytes) else read_network(content, **options)
+
+    allowed, options, numbers = next((each for ways, each in IN_DOUBT.items() if re.search(ways, way)), (0, {}, None))
+    for graph in graphs("unweighted" not in way):
         content = WAYS[way](graph)
         try:
-            network = read(content) if isinstance(content, str | bytes) else read_network(content)
+            network = read_any(content)
         except MemconError:
-            refused += 1
-            continue
-        assert is_the_same(network, graph) or re.search(UNMARKED_LABELS.get(way, "$^"), network.summary()), content
-    # An incidence matrix with weights always needs its flag, and counts or labels that look like a link often do.
-    allowed = (
-        1
-        if re.search(NEVER_READ, way)
-        else 0.9
-        if re.search("incidence|no index|enumerated|counted twice", way)
-        else 0.3
-    )
-    assert refused <= allowed * len(graphs)
+            allowed -= 1
+            assert allowed >= 0, content
+            content = re.sub(numbers, "", content) if numbers else content
+            assert is_the_same(read_any(content, **options), graph), content
+        else:
+            said = way in UNMARKED_LABELS and re.search(UNMARKED_LABELS[way], network.summary())
+            assert is_the_same(network, graph) or said, content
+
+
+@pytest.mark.parametrize("way", NEVER_READ)
+def test_a_way_that_is_not_read_is_refused_for_what_it_is(read, way):
+    for graph in graphs(True):
+        with pytest.raises(MemconError, match=NEVER_READ[way]):
+            read(WAYS[way](graph))
 
 
 DISPLAYS = dict(

@@ -167,6 +167,7 @@ PAIRS = [("a", "b", 0.9, 0.8), ("b", "c", 1.0, 0.55), ("a", "c", 0.9, 0.2)]
     [
         *("pdr_ab,pdr_ba", "lq,nlq", "forward,reverse", "PRR A->B,PRR B->A", "pdr,pdr_back", "p12,p21", "df,dr"),
         *("link_quality,neighbor_link_quality", "txQuality,rxQuality", "sourcetq,targettq", "pdr_up,pdr_down"),
+        "pdr_there,pdr_back",
     ],
 )
 def test_a_row_may_hold_both_directions(read, names):
@@ -202,6 +203,11 @@ def test_a_matrix_of_deliveries_has_a_row_for_each_sender(read):
     assert read_network(shares, matrix="delivery", min_delivery=0.2).delivery[0, 2] == 0.2
     with pytest.raises(MemconError, match=r"from 'a' to 'c' has the delivery '1\.4'"):
         read(texts[0].replace("0.9,0.9", "0.9,1.4"), matrix="delivery")
+    with pytest.raises(MemconError, match=r"each row is a receiver\. If so, add --transpose"):
+        read("rx/tx" + frame.T.to_csv(), matrix="delivery")
+    assert deliveries(read("rx/tx" + frame.T.to_csv(), matrix="delivery", transpose=True)) == HEARD
+    with pytest.raises(MemconError, match="lists links, and is no matrix"):
+        read(table("from,to,pdr", "{},{},{}".format), matrix="delivery")
     network = read_network(ROOT / "tests/data/prr-matrix.csv", matrix="delivery")
     assert facts(network) == pytest.approx((5, 5, 0.697224, 4.302776)) and deliveries(network)["n2", "n1"] == 0.95
 
