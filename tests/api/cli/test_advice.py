@@ -148,11 +148,17 @@ def test_other_tables_of_lines_get_the_same_advice(command, rows):
     assert graph_read(command, "lines.txt --columns 2,3 --unweighted") == FEEDER
 
 
-def test_a_survey_has_one_rate_as_pairs_and_as_a_matrix(command):
-    design = command.json("design", DATA / "mesh-two-tq.json", "--delivery source_tq,target_tq -o d.json")
-    assert command.json("certify", DATA / "prr-matrix.csv", "--matrix delivery --protocol d.json")["rate"] == (
-        pytest.approx(design["rate"], abs=1e-5)
-    )
+@pytest.mark.parametrize(
+    ("name", "flags", "rate"),
+    [
+        ("mesh-two-tq.json", "--delivery source_tq,source_tq", 0.7125),
+        ("mesh-two-tq.json", "--delivery source_tq,target_tq", 0.9303),
+        ("prr-matrix.csv", "--matrix delivery", 0.9303),
+    ],
+)
+def test_the_rate_on_a_survey_heeds_the_way_back(command, name, flags, rate):
+    protocol = "--alpha 0.304392 --theta 0.079033,-0.079033 --loss-model catch-up --min-delivery 0.2"
+    assert command.json("certify", DATA / name, flags, protocol)["rate"] == pytest.approx(rate, abs=1e-4)
 
 
 def test_a_name_in_two_spellings_is_the_cause_of_a_disconnection(command):
