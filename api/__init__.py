@@ -23,17 +23,17 @@ if TYPE_CHECKING:
     from memcon.models.networks.network import Network
     from memcon.models.networks.sources import read_network
     from memcon.models.protocol import Protocol
+    from memcon.models.runs.simulation import simulate
     from memcon.models.schedule import Schedule
-    from memcon.models.simulation import simulate
     from memcon.models.spectrum import Spectrum
     from memcon.models.support.errors import MemconError, MemconWarning
     from memcon.report.page import write_report
     from memcon.robust.certificate import Certificate, certify
+    from memcon.robust.certified_schedule import CertifiedSchedule
     from memcon.robust.classical.exercise import stability
     from memcon.robust.classical.margin import gain_range, optimal_gain_margin
-    from memcon.robust.eigenvalues.enclosure import enclose_eigenvalues
-    from memcon.robust.rates.noise import noise_amplification
-    from memcon.robust.schedules.certified import CertifiedSchedule
+    from memcon.robust.eigenvalues import enclose_eigenvalues
+    from memcon.robust.noise import noise_amplification
     from memcon.robust.targets import GraphFamily, spectrum_of
 
 __all__ = [
@@ -82,15 +82,15 @@ _HOMES = {
     "models.networks.network": ["Network"],
     "models.protocol": ["Protocol"],
     "models.schedule": ["Schedule"],
-    "models.simulation": ["simulate"],
+    "models.runs.simulation": ["simulate"],
     "models.networks.sources": ["read_network"],
     "models.spectrum": ["Spectrum"],
     "robust.certificate": ["Certificate", "certify"],
-    "robust.eigenvalues.enclosure": ["enclose_eigenvalues"],
+    "robust.eigenvalues": ["enclose_eigenvalues"],
     "robust.classical.exercise": ["stability"],
     "robust.classical.margin": ["gain_range", "optimal_gain_margin"],
-    "robust.rates.noise": ["noise_amplification"],
-    "robust.schedules.certified": ["CertifiedSchedule"],
+    "robust.noise": ["noise_amplification"],
+    "robust.certified_schedule": ["CertifiedSchedule"],
     "robust.targets": ["GraphFamily", "spectrum_of"],
 }
 

@@ -10,10 +10,10 @@ from scipy.optimize import differential_evolution
 import memcon
 from memcon.design.bounds.best import USUAL_WORK, lower_bound
 from memcon.design.bounds.relaxation import Relaxation
-from memcon.design.designer import search_only
+from memcon.design.designer import quick_design
 from memcon.design.protocols.search import Candidate
 from memcon.models.support.progress import Deadline, Effort
-from memcon.robust.floors.linear import necessary_forms
+from memcon.robust.proofs.floors.linear import necessary_faces
 
 from harness import MEMCON, check, finish, public_network, run, timed
 
@@ -40,7 +40,7 @@ def evolve(spectrum: memcon.Spectrum) -> memcon.Protocol:
 def clarabel(witness: dict) -> float:
     """The greatest margin of the relaxation that a witness refutes, on the same blocks in the same coordinates."""
     eigenvalues, radius = [tuple(band) for band in witness["eigenvalues"]], witness["radius"]
-    relaxation = Relaxation(necessary_forms(eigenvalues, 5, radius), tuple(eigenvalues[:2]), radius, 2)
+    relaxation = Relaxation(necessary_faces(eigenvalues, 5, radius), tuple(eigenvalues[:2]), radius, 2)
     moments, margin = cp.Variable(len(relaxation.prices)), cp.Variable()
     constraints = [moments[0] == 1]
     conditions = relaxation.conditions(eigenvalues) | relaxation.parts(eigenvalues)
@@ -66,7 +66,7 @@ def proof_speed_up(spectrum: memcon.Spectrum, design: memcon.Design) -> float | 
 def main() -> None:
     ratios, losses, proofs = [], [], []
     for name, spectrum in SPECTRA.items():
-        ours, design = timed(search_only(memcon.Designer(spectrum, 5)).rootopt, repeats=3)
+        ours, design = timed(lambda spectrum=spectrum: quick_design(spectrum, 5), repeats=3)
         peer, protocol = timed(partial(evolve, spectrum))
         peer_rate = memcon.certify(protocol, spectrum).rate
         print(f"{name}: {design.rate:.6f} in {ours:.2f} s, against {peer_rate:.6f} in {peer:.1f} s", flush=True)

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from memcon.design.designer import Designer, search_only
+from memcon.design.designer import Designer, quick_design
 from memcon.design.result import Design
 from memcon.design.schedules.floors import KnownEigenvalues
-from memcon.models import schemes
 from memcon.models.networks.network import Network
 from memcon.models.protocol import Protocol, checked_memory
-from memcon.models.schemes import Scheme
-from memcon.models.simulation import DIVERGED, simulate
+from memcon.models.runs import schemes
+from memcon.models.runs.schemes import Scheme
+from memcon.models.runs.simulation import DIVERGED, simulate
 from memcon.models.spectrum import Spectrum
 from memcon.models.support.display import Displayed
 from memcon.models.support.errors import LimitError, MemconError, counted, tolerance
@@ -22,10 +22,11 @@ from memcon.models.support.exact import text_near, text_up
 from memcon.models.support.progress import progress
 from memcon.models.support.results import Result, checked_rng, finite_or_none
 from memcon.models.uncertainty import Uncertainty
-from memcon.robust.certificate import loss_of
-from memcon.robust.eigenvalues.enclosure import enclose_eigenvalues
-from memcon.robust.rates.exact import rate_bounds
-from memcon.robust.schedules.certified import CertifiedSchedule
+from memcon.robust.certified_schedule import CertifiedSchedule
+from memcon.robust.eigenvalues import enclose_eigenvalues
+from memcon.robust.problems.choose import problem_of
+from memcon.robust.problems.mixes import COMPARISON, check_mix
+from memcon.robust.proofs.rates.rate import rate_bounds
 from memcon.robust.targets import Target, as_target
 
 OURS = ("optmem", "deep", "design")
@@ -131,16 +132,17 @@ def compare(
     """
     memory, tol = checked_memory(memory), tolerance(tol)
     target = as_target(network, Uncertainty(loss=loss, loss_model=loss_model), weight=weight, rng=rng)
-    if target.network is None or target.network.directed:
-        raise MemconError("The rival schemes are defined on one undirected network. Give one, or use --undirected.")
-    deep = search_only(Designer(target, memory, tol=tol, rng=rng)).rootopt() if memory != 1 or target.lossy else None
+    if target.network is None:
+        raise MemconError("The rival schemes are defined on one undirected network. Give one.")
+    check_mix(target, COMPARISON)
+    deep = quick_design(target, memory, tol=tol, rng=rng) if memory != 1 or target.lossy else None
     return run_comparison(target.network, target.spectrum, deep, tol, rng)
 
 
 def run_comparison(graph: Network, spectrum: Spectrum, design: Design | None, tol: float, rng: Any) -> Comparison:
     """The comparison on an undirected network with this spectrum. `design` joins unless it is the one-tap optimum."""
     lo, hi = spectrum.lo, spectrum.hi
-    rho, one_tap = _metropolis_modulus(graph, rng), Designer(spectrum).rootopt()
+    rho, one_tap = _metropolis_modulus(graph, rng), quick_design(spectrum)
     field = [
         schemes.best_constant(lo, hi),
         schemes.graph_filter(lo, hi),
@@ -153,21 +155,19 @@ def run_comparison(graph: Network, spectrum: Spectrum, design: Design | None, to
     if schedule := _schedule(spectrum, tol):
         description = f"memcon, schedule of {counted(schedule.rounds, 'round')}"
         field.append(schemes.schedule_scheme(schedule, description, schedule.repeat_rate))
-    proof = loss_of(design.certificate) if design else None
-    if design and (proof or design.protocol != one_tap.protocol):
-        depth, rate = (
-            0 if design.certificate.switching else design.protocol.memory,
-            rate_bounds(design.protocol, spectrum).high,
-        )
-        description = f"memcon, depth {depth}" + (", for this loss" if proof else "")
+    model = design.certificate.loss_model if design else None
+    if design and (model or design.protocol != one_tap.protocol):
+        depth = 0 if design.certificate.switching else design.protocol.memory
+        description = f"memcon, depth {depth}" + (", for this loss" if model else "")
+        rate = rate_bounds(design.protocol, spectrum).high
         field.append(schemes.protocol_scheme(design.protocol, "deep" if depth > 1 else "design", description, rate))
     x0 = checked_rng(rng).standard_normal(graph.node_count)
     most = max(200, min(MAX_STEPS, int(MAX_WORK / (graph.adjacency.nnz + 4 * graph.node_count))))
-    if proof:
-        radio = Uncertainty(loss=proof.problem.loss, loss_model=proof.problem.model)
+    if design and model:
+        radio = Uncertainty(loss=design.certificate.target.uncertainty.loss, loss_model=model)
         seed, target = int(checked_rng(rng).integers(2**63)), as_target(graph, radio, rng=rng)
         # A run with single messages is slower, and a rival that needs far longer than the design has lost already.
-        most = min(most // 10, max(2000, 20 * ((design and design.steps) or 0)))
+        most = min(most // 10, max(2000, 20 * (design.steps or 0)))
         lossy = (_under_loss(scheme, target, x0, tol, most, seed) for scheme in field)
         return Comparison(tuple(lossy), tol, radio.loss_model)
     contenders = []
@@ -189,18 +189,16 @@ def _schedule(spectrum: Spectrum, tol: float) -> CertifiedSchedule | None:
 
 def _under_loss(scheme: Scheme, target: Target, x0: np.ndarray, tol: float, most: int, seed: int) -> Contender:
     """One run, with the same messages lost for every scheme, and a proven rate if the scheme is a memory protocol."""
-    from memcon.robust.uncertainty.loss.problem import LossProblem
-
     progress(f"certifying and simulating {scheme.name}")
     graph, radio, (own, gains) = target.network, target.uncertainty, scheme.step(0)
-    assert graph is not None and radio.loss_model is not None
+    assert graph is not None
     run = simulate(scheme, graph, x0, tol=tol, max_steps=most, loss=radio.loss, loss_model=radio.loss_model, rng=seed)
     low, high = 0.0, math.nan
     if scheme.period == 1 and len(gains) == 1 and not scheme.on_receipt:
         if scheme.metropolis:
             target = as_target(graph.with_weights(schemes.metropolis_weights(graph)), radio, rng=seed)
         with suppress(LimitError):
-            proof = LossProblem(target, radio.loss_model).prove(Protocol.from_taps(gains[0], own[1:]), None)
+            proof = problem_of(target, period=1).prove(Protocol.from_taps(gains[0], own[1:]))
             low, high = proof.low, proof.high
     proven = not math.isnan(high) and target.spectrum.basis == "proven"
     return Contender(replace(scheme, rate=high), run.steps if run.converged else None, run.errors, proven, low)

@@ -9,9 +9,10 @@ from decimal import Context, Decimal, localcontext
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from flint import fmpq, fmpq_poly
+from flint import fmpq
 
-from memcon.models.formats.design_file import conditions, is_schedule, read_design_file, write_design_file
+from memcon.models.formats.design_file import SavedFile, read_design_file, write_design_file
+from memcon.models.recurrence import Recurrence, Step
 from memcon.models.support.display import Displayed
 from memcon.models.support.errors import LimitError, MemconError, finite_number, quoted, whole_number
 from memcon.models.support.exact import as_printed, full, nearest, rational, shortest_text
@@ -30,7 +31,7 @@ def checked_memory(memory: Any) -> int:
 
 
 @dataclass(frozen=True, repr=False)
-class Protocol(Displayed):
+class Protocol(Recurrence, Displayed):
     """A gain α and memory weights θ = (θ0, …, θM) that sum to zero.
 
     The protocol is α and θ1…θM, exactly as the floats they are. θ0 is derived from them, so the average is kept
@@ -75,10 +76,10 @@ class Protocol(Displayed):
     @classmethod
     def load(cls, path: FilePath) -> Protocol:
         """Read the protocol of a design or certificate file."""
-        fields = read_design_file(path)
-        if is_schedule(fields):
+        saved = read_design_file(path)
+        if saved.is_schedule:
             raise MemconError(f"{os.fspath(path)!r} holds a schedule. Open it with Schedule.load.")
-        return saved_protocol(fields)
+        return saved_protocol(saved)
 
     def save(self, path: FilePath) -> None:
         """Write a design file that holds the protocol and makes no claim about it."""
@@ -86,12 +87,16 @@ class Protocol(Displayed):
 
     def to_dict(self) -> dict[str, Any]:
         fields: dict[str, Any] = {"memory": self.memory, "alpha": self.alpha, "theta": list(self.theta)}
-        waiting = {"period": self.period} if self.period > 1 else {}
-        return fields | waiting | ({"loss_model": self.loss_model} if self.loss_model else {})
+        if self.period > 1:
+            fields["period"] = self.period
+        if self.loss_model:
+            fields["loss_model"] = self.loss_model
+        return fields
 
     @property
-    def memory(self) -> int:
-        return len(self.theta) - 1
+    def step(self) -> Step:
+        """θ, and α as the only gain."""
+        return Step(self.theta, (self.alpha,))
 
     def padded(self, memory: int) -> Protocol:
         """The same protocol, written with at least `memory` taps."""
@@ -104,27 +109,6 @@ class Protocol(Displayed):
             taps.pop()
         return self if len(taps) == self.memory else replace(self, theta=(_derived_theta0(taps), *taps))
 
-    def memory_polynomial(self) -> np.ndarray:
-        """h1(z) = z^M − θ0 z^(M−1) − (θ0+θ1) z^(M−2) − …, highest power first."""
-        return np.r_[1.0, -np.cumsum(self.theta[:-1])]
-
-    def polynomial(self, eigenvalue: Any) -> np.ndarray:
-        """h(z; λ) = (z−1) h1(z) + αλ z^M, highest power first. An array of λ gives one row for each."""
-        gain = self.alpha * _as_numbers(eigenvalue)
-        coefficients = np.tile(np.r_[1.0, -np.array(self.theta)], (*gain.shape, 1)).astype(gain.dtype)
-        coefficients[..., 1] += gain - 1
-        return coefficients
-
-    def exact_polynomials(self, *, decimal: bool = False) -> tuple[fmpq_poly, fmpq_poly]:
-        """The rational polynomials (z−1) h1(z) and α z^M, so that h(z; λ) = first + λ·second.
-
-        With `decimal`, each parameter is the decimal that it prints as, and not the float beside it.
-        """
-        exact = as_printed if decimal else rational
-        taps = [exact(tap) for tap in self.theta[1:]]
-        base = fmpq_poly([*(-tap for tap in reversed(taps)), sum(taps, fmpq(-1)), 1])
-        return base, fmpq_poly([0] * self.memory + [exact(self.alpha)])
-
     def companion(self, network: Any, *, weight: str | None = "weight") -> np.ndarray:
         """The dense matrix Φ that advances the stacked state [x(k), …, x(k−M)]."""
         from memcon.models.networks.sources import as_network
@@ -136,10 +120,6 @@ class Protocol(Displayed):
         matrix = np.kron(self.mode_matrix(0.0), np.eye(nodes))
         matrix[:nodes, :nodes] -= self.alpha * laplacian.toarray()
         return matrix
-
-    def mode_matrix(self, eigenvalue: Any) -> np.ndarray:
-        """The companion matrix of h(z; λ): Φ for one eigenvector of L."""
-        return companion_matrices(self.polynomial(eigenvalue))
 
     def left_eigenvector(self, nodes: int) -> np.ndarray:
         """The left eigenvector of Φ at 1 on an undirected graph, scaled to sum to 1 (Lemma 3)."""
@@ -163,46 +143,13 @@ class Protocol(Displayed):
         return control.tf([self.alpha * eigenvalue] + [0.0] * self.memory, self.polynomial(eigenvalue), dt=True)
 
 
-@dataclass(frozen=True, repr=False)
-class Delayed(Protocol):
-    """A protocol as it acts when L·x is `age` steps old, so that h(z; λ) = z^age·(z−1) h1(z) + αλ z^M.
-
-    Its `memory` is how far back a step reaches, by the taps or by the delay.
-    """
-
-    age: int = 0
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "theta", self.theta + (0.0,) * (self.age + 1 - len(self.theta)))
-
-    def trimmed(self) -> Protocol:
-        return self
-
-    def polynomial(self, eigenvalue: Any) -> np.ndarray:
-        coefficients = super().polynomial(np.zeros_like(_as_numbers(eigenvalue)))
-        coefficients[..., 1 + self.age] += self.alpha * _as_numbers(eigenvalue)
-        return coefficients
-
-    def exact_polynomials(self, *, decimal: bool = False) -> tuple[fmpq_poly, fmpq_poly]:
-        base, slope = super().exact_polynomials(decimal=decimal)
-        return base, slope.right_shift(self.age)
+def saved_protocol(saved: SavedFile) -> Protocol:
+    return Protocol(saved["alpha"], saved["theta"], period=saved.get("period", 1), loss_model=saved.get("loss_model"))
 
 
-def saved_protocol(fields: dict[str, Any]) -> Protocol:
-    saved = conditions(fields)
-    return Protocol(fields["alpha"], fields["theta"], period=saved.get("period", 1), loss_model=saved.get("loss_model"))
-
-
-def companion_matrices(monic: np.ndarray) -> np.ndarray:
-    """The companion matrix of each monic polynomial along the last axis."""
-    size = monic.shape[-1] - 1
-    matrices = np.tile(np.eye(size, k=-1, dtype=np.result_type(monic, float)), (*monic.shape[:-1], 1, 1))
-    matrices[..., 0, :] = -monic[..., 1:]
-    return matrices
-
-
-def _as_numbers(eigenvalue: Any) -> np.ndarray:
-    return np.asarray(eigenvalue, dtype=complex if np.iscomplexobj(eigenvalue) else float)
+def momentum_of(protocol: Protocol) -> tuple[float, ...]:
+    """β1…βM, the weights of x(k) − x(k−m). Each is −θm."""
+    return tuple(0.0 - tap for tap in protocol.theta[1:])
 
 
 def _derived_theta0(taps: list[float]) -> float:

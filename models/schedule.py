@@ -6,7 +6,7 @@ import os
 from dataclasses import dataclass, field
 from typing import Any
 
-from memcon.models.formats.design_file import is_schedule, read_design_file, write_design_file
+from memcon.models.formats.design_file import SavedFile, read_design_file, write_design_file
 from memcon.models.protocol import Protocol, saved_protocol
 from memcon.models.support.display import Displayed
 from memcon.models.support.errors import LimitError, MemconError, finite_number, whole_number
@@ -77,6 +77,6 @@ def acting_gains(schedule: Schedule) -> Gains:
     return ((schedule.gains[0][0], 0.0), *schedule.gains[1:])
 
 
-def saved_rule(fields: dict[str, Any]) -> Protocol | Schedule:
+def saved_rule(saved: SavedFile) -> Protocol | Schedule:
     """What the agents of a design, schedule or certificate file do."""
-    return Schedule(fields["gains"], period=fields.get("period", 1)) if is_schedule(fields) else saved_protocol(fields)
+    return Schedule(saved["gains"], period=saved.get("period", 1)) if saved.is_schedule else saved_protocol(saved)

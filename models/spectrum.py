@@ -32,10 +32,10 @@ class Spectrum(Displayed):
         Disjoint `(lo, hi)` pairs in ascending order. Overlapping input is merged.
     basis
         How the bands are known: `given`, `proven` or `probable`.
-    witnesses, attained
+    real_enclosures, attained
         Bands that only cover a target's eigenvalues hold points that it never has, which no lower bound may use.
-        Each witness is an interval that holds one of its eigenvalues, and it has every point of each attained band.
-        Without witnesses, every point of `bands` counts.
+        Each real enclosure is an interval that holds one of its eigenvalues, and it has every point of each attained
+        band. Without real enclosures, every point of `bands` counts.
     normal
         Whether the Laplacian is symmetric. Only then do the eigenvalues determine step counts and peaks.
     monotone
@@ -49,7 +49,7 @@ class Spectrum(Displayed):
 
     bands: tuple[Band, ...]
     basis: Basis = field(default="given", kw_only=True)
-    witnesses: tuple[Band, ...] | None = field(default=None, kw_only=True, compare=False)
+    real_enclosures: tuple[Band, ...] | None = field(default=None, kw_only=True, compare=False)
     attained: tuple[Band, ...] = field(default=(), kw_only=True, compare=False)
     normal: bool = field(default=True, kw_only=True)
     monotone: bool = field(default=True, kw_only=True)
@@ -110,13 +110,18 @@ class Spectrum(Displayed):
         )
 
     @property
+    def witnesses(self) -> tuple[Band, ...] | None:
+        """The earlier name of `real_enclosures`."""
+        return self.real_enclosures
+
+    @property
     def is_complex(self) -> bool:
         return bool(self.discs or self.ellipses)
 
     @property
     def is_enclosed(self) -> bool:
         """Whether it holds points that are not known to be eigenvalues of the target."""
-        return bool(self.witnesses or self.enclosures)
+        return bool(self.real_enclosures or self.enclosures)
 
     @cached_property
     def _ends(self) -> Band:
@@ -145,17 +150,19 @@ class Spectrum(Displayed):
     @property
     def solid_bands(self) -> tuple[Band, ...]:
         """The bands of which every point is an eigenvalue that the target can have."""
-        if not self.witnesses:
+        if not self.real_enclosures:
             return self.bands
         return Spectrum(self.attained).bands if self.attained else ()
 
     @property
     def whole_discs(self) -> tuple[Disc, ...]:
-        """The discs of which the same is true."""
+        """The discs of which every point is an eigenvalue that the target can have."""
         return tuple(sorted(set(self.discs) - set(self.enclosures)))
 
     def real_part(self) -> Spectrum | None:
         """The bands alone, if there are any."""
+        if not self.is_complex:
+            return self
         return replace(self, discs=(), ellipses=(), enclosures=()) if self.bands else None
 
     def covers(self, other: Spectrum) -> bool:
@@ -167,18 +174,18 @@ class Spectrum(Displayed):
         """The one band from the least eigenvalue to the greatest."""
         if self.is_complex:
             raise MemconError(
-                "--worst-case covers a band, and these eigenvalues are complex. Give an --ellipse that holds them."
+                "--worst-case covers a band, and these eigenvalues are complex. Give an --ellipse for them."
             )
-        return replace(self, bands=((self.lo, self.hi),), witnesses=None, attained=())
+        return replace(self, bands=((self.lo, self.hi),), real_enclosures=None, attained=())
 
     def union(self, *others: Spectrum) -> Spectrum:
         parts = (self, *others)
         bases = {part.basis for part in parts}
-        known = [band for part in parts for band in part.witnesses or ()]
+        known = [band for part in parts for band in part.real_enclosures or ()]
         return Spectrum(
             tuple(band for part in parts for band in part.bands),
             basis="probable" if "probable" in bases else "given" if "given" in bases else "proven",
-            witnesses=tuple(sorted(known)) or None,
+            real_enclosures=tuple(sorted(known)) or None,
             attained=tuple(band for part in parts for band in part.solid_bands) if known else (),
             monotone=all(part.monotone for part in parts),
             normal=all(part.normal for part in parts),

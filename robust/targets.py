@@ -2,18 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from memcon.models.spectrum import Spectrum
 from memcon.models.support.errors import MemconError, whole_number
-from memcon.models.support.exact import as_printed, full, rational, round_down, round_up
+from memcon.models.support.exact import full
 from memcon.models.support.foreign import as_list
 from memcon.models.uncertainty import CERTAIN, Uncertainty
-from memcon.robust.uncertainty.weight_error import with_weight_error
+from memcon.robust.proofs.eigenvalues.weight_error import heaviest_with_error, with_weight_error
 
 if TYPE_CHECKING:
     from memcon.models.networks.network import Network
-    from memcon.robust.eigenvalues.enclosure import Eigenvalues
+    from memcon.robust.eigenvalues import Eigenvalues
+
+MAX_TRANSIENT_NODES = 1000
 
 
 @dataclass(frozen=True)
@@ -31,19 +34,12 @@ class GraphFamily:
             whole_number(self.diameter, "The diameter", 1, 10**12)
 
     def spectrum(self, link_failures: int = 0) -> Spectrum:
-        """λN ≤ min(N, 2·degree); λ2 ≥ 2 − 2cos(π/N) (Fiedler, 1973) and λ2 ≥ 4/(N·diameter) (McKay, in Mohar, 1991)."""
-        from memcon.robust.eigenvalues.graph_bounds import path_connectivity
+        """One band that holds the eigenvalues of every such graph that stays connected with so many links down."""
+        from memcon.robust.proofs.eigenvalues.graph_bounds import family_spectrum
 
-        least = path_connectivity(int(self.nodes))
-        if self.diameter is not None:
-            # Losing K links leaves a diameter of at most (K+1)·D + K, or no connection (Chung and Garey, 1984).
-            diameter = (link_failures + 1) * int(self.diameter) + link_failures
-            least = max(least, round_down(rational(4) / (int(self.nodes) * diameter)))
-        # The family need not reach these bounds. It does hold a path, and a complete graph that fits its degree.
-        path = path_connectivity(int(min(self.nodes, (self.diameter or self.nodes) + 1)))
-        complete = float(min(self.nodes, self.max_degree + 1))
-        band = (least, float(min(self.nodes, 2 * self.max_degree)))
-        return Spectrum((band,), basis="proven", witnesses=((path, path * (1 + 1e-13)), (complete, complete)))
+        return family_spectrum(
+            int(self.nodes), int(self.max_degree), self.diameter and int(self.diameter), link_failures
+        )
 
     def __str__(self) -> str:
         diameter = f" and a diameter of at most {self.diameter:,}" if self.diameter else ""
@@ -57,7 +53,8 @@ class Target:
     `uncertain` says that it stands for more than one network. `network` and `eigenvalues` are set when it came from
     one network, before any uncertainty was added. `members` has a target of that kind for each source; `nodes` and
     `heaviest` are a member's size and largest weight, where they are known. `matrices` are the networks whose steps
-    are counted, if the eigenvalues do not determine those.
+    are counted, if the eigenvalues do not determine those. If it is `from_file`, a saved file gave its bands, their
+    basis and its weight error, and nothing shows that they are a network's.
     """
 
     spectrum: Spectrum
@@ -72,10 +69,47 @@ class Target:
     heaviest: float | None = None
     whole_band: bool = False
     matrices: tuple["Network", ...] = ()
+    from_file: bool = False
 
     def hull(self) -> "Target":
         """The same target, to be covered on the whole band between its ends."""
         return replace(self, spectrum=self.spectrum.hull(), whole_band=True, matrices=())
+
+    @property
+    def networks(self) -> list["Network"]:
+        """Those of its sources that are networks."""
+        return [member.network for member in self.members if member.network]
+
+    @property
+    def networks_only(self) -> bool:
+        """Whether it stands for nothing but those networks, within their weight error and link failures."""
+        return len(self.networks) == len(self.members) and not self.whole_band
+
+    @property
+    def heaviest_weight(self) -> float:
+        """The largest weight that any of its networks can have."""
+
+        def usual(member: Target) -> float:
+            # Bands that the user gave are for unit weights. Those taken from a network say no more than λN ≥ 2w.
+            return 1.0 if member.spectrum.basis == "given" else member.spectrum.hi / 2
+
+        stated = self.uncertainty.max_weight
+        weight = max(member.heaviest or stated or usual(member) for member in self.members or (self,))
+        return heaviest_with_error(weight, self.uncertainty.weight_error)
+
+    @property
+    def has_small_matrices(self) -> bool:
+        """Whether its directed networks are known, and small enough to count steps on."""
+        return 0 < max((each.node_count for each in self.matrices), default=0) <= MAX_TRANSIENT_NODES
+
+    @cached_property
+    def imbalance(self) -> float | None:
+        """On one directed network, the share of the mean's weight that would have to move to make it the average."""
+        if len(self.matrices) != 1:
+            return None
+        from memcon.models.networks.leaders import imbalance
+
+        return imbalance(self.matrices[0])
 
     @property
     def mixing(self) -> bool:
@@ -85,26 +119,18 @@ class Target:
     @property
     def measured(self) -> bool:
         """Whether measured losses are in force."""
-        networks = (member.network for member in self.members)
-        return self.uncertainty.loss is None and any(each is not None and each.loses_messages for each in networks)
+        return self.uncertainty.loss is None and any(each.loses_messages for each in self.networks)
+
+    @property
+    def worst_loss(self) -> float:
+        """The greatest chance that one direction of a link loses a message."""
+        if not self.measured:
+            return self.uncertainty.loss or 0.0
+        return max(1 - float(each.delivery.data.min()) for each in self.networks if each.delivery is not None)
 
     @property
     def lossy(self) -> bool:
         return bool(self.uncertainty.loss) or self.measured
-
-
-def heaviest_weight(target: Target) -> float:
-    """The largest weight that any of the target's networks can have."""
-
-    def usual(member: Target) -> float:
-        # Bands that the user gave are for unit weights. Those taken from a network say no more than λN ≥ 2w.
-        return 1.0 if member.spectrum.basis == "given" else member.spectrum.hi / 2
-
-    uncertainty = target.uncertainty
-    weight = max(member.heaviest or uncertainty.max_weight or usual(member) for member in target.members or (target,))
-    if error := uncertainty.weight_error:
-        return round_up(max((1 + read(error)) * read(weight) for read in (rational, as_printed)))
-    return weight
 
 
 def spectrum_of(
@@ -148,25 +174,12 @@ def as_target(
         members=tuple(parts),
         matrices=networks if len(networks) == len(parts) and not (spectrum.normal or uncertainty.widens) else (),
     )
-    _check_combination(resolved)
-    return (
-        replace(resolved, description=f"{resolved.description}, with its measured losses")
-        if resolved.measured
-        else resolved
-    )
-
-
-def _check_combination(target: Target) -> None:
-    uncertainty = target.uncertainty
-    if uncertainty.switching and (target.lossy or uncertainty.delay):
-        other = "--delay" if uncertainty.delay else "lost messages"
-        raise MemconError(f"--switching cannot be combined with {other} yet. Leave out one of the two.")
-    surveyed = any(member.network and member.network.delivery is not None for member in target.members)
-    for flag, value in (("--loss-model", uncertainty.loss_model), ("--max-weight", uncertainty.max_weight)):
-        if value is not None and uncertainty.loss is None and not surveyed:
-            raise MemconError(f"{flag} is about lost messages. Add --loss Q, or leave it out.")
-    if uncertainty.max_weight is not None and all(member.heaviest for member in target.members):
-        raise MemconError("--max-weight has no effect on a network, whose own weights count. Leave it out.")
+    if resolved.measured:
+        return replace(resolved, description=f"{resolved.description}, with its measured losses")
+    if uncertainty.loss_model and not resolved.lossy:
+        idle = f"No message is lost here, so nothing is proven of what {uncertainty.loss_model} does about a loss."
+        return replace(resolved, caveats=(*resolved.caveats, idle))
+    return resolved
 
 
 def _looks_like_bands(source: Any) -> bool:
@@ -189,20 +202,23 @@ def _part(source: Any, uncertainty: Uncertainty, weight: str | None, rng: Any) -
     if isinstance(source, Spectrum):
         if link_failures:
             raise MemconError("Link failures need a network, since eigenvalues do not say what a link does. Give one.")
-        wide = source.witnesses is None and any(lo < hi for lo, hi in source.bands)
+        wide = source.real_enclosures is None and any(lo < hi for lo, hi in source.bands)
         wide = wide or bool(source.ellipses) or any(radius for *_, radius in source.whole_discs)
         return Target(source, _described(source), wide)
 
     # Only networks need scipy, which takes longer to import than a design on a band takes to make.
     from memcon.models.networks.sources import as_network
-    from memcon.robust.eigenvalues.enclosure import enclose_eigenvalues
-    from memcon.robust.uncertainty.link_failures import spectrum_with_failures
+    from memcon.robust.eigenvalues import enclose_eigenvalues
+    from memcon.robust.estimates.detours import find_detours
+    from memcon.robust.proofs.eigenvalues.link_failures import spectrum_with_failures
 
     network = as_network(source, weight=weight)
     eigenvalues = enclose_eigenvalues(network, rng=rng)
     spectrum, caveats = eigenvalues.spectrum, eigenvalues.caveats
     if link_failures:
-        spectrum, caveats = spectrum_with_failures(network, eigenvalues, link_failures)
+        spectrum, tried_each = spectrum_with_failures(network, spectrum, link_failures, find_detours)
+        if not tried_each:
+            caveats += ("There are too many ways for links to fail to try each, so λ2 is a bound and may be cautious.",)
     known = Target(spectrum, network.name, False, network=network, eigenvalues=eigenvalues, caveats=caveats)
     return replace(known, nodes=network.node_count, heaviest=float(abs(network.adjacency.data).max()))
 
@@ -213,7 +229,7 @@ def _described(spectrum: Spectrum) -> str:
         return f"eigenvalues in {count:,} given {kind} from {full(spectrum.lo)} to {full(spectrum.hi)}"
     parts = [f"{{{full(lo)}}}" if lo == hi else f"[{full(lo)}, {full(hi)}]" for lo, hi in spectrum.bands]
     for x, y, radius in spectrum.discs:
-        centre = full(x) + f" ± {full(y)}j" * bool(y)
+        centre = f"{full(x)} ± {full(y)}j" if y else full(x)
         parts.append(f"the disc of radius {full(radius)} around {centre}" if radius else f"{{{centre}}}")
     parts += [
         f"the ellipse on [{full(lo)}, {full(hi)}] of height {full(height)}" for lo, hi, height in spectrum.ellipses

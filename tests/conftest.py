@@ -13,6 +13,10 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--thorough", action="store_true", help="Try every edit to a saved file, and not a sample.")
+
+
 def _refuse(constant):
     raise AssertionError(f"{constant} is not strict JSON")
 

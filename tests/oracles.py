@@ -150,3 +150,9 @@ def facts(network):
     """Nodes, links, λ2 and λN, by dense floating-point eigenvalues."""
     values = np.sort(np.linalg.eigvals(network.laplacian().toarray()).real)
     return network.node_count, network.link_count, values[1], values[-1]
+
+
+def search_only(designer):
+    """The designer, with only the lower bounds that take a moment."""
+    designer._usual_work = 0
+    return designer

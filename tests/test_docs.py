@@ -78,7 +78,8 @@ def test_a_wrong_block_would_be_noticed():
 
 
 def test_docstring_examples():
-    outcomes = [doctest.testmod(importlib.import_module(name)) for name in MODULES]
+    public = {name: getattr(memcon, name) for name in memcon.__all__}
+    outcomes = [doctest.testmod(importlib.import_module(name), extraglobs=public) for name in MODULES]
     assert sum(outcome.attempted for outcome in outcomes) > 20
     assert not any(outcome.failed for outcome in outcomes)
 

@@ -20,6 +20,7 @@ from memcon.cli.running import compare, simulate
 from memcon.cli.schedule import schedule
 from memcon.cli.stability import stability
 from memcon.cli.terminal import note, prepare_streams, warnings_shown
+from memcon.models.support.arguments import on_command_line
 from memcon.models.support.errors import MemconError
 
 BAD_INPUT, INTERRUPTED, BROKEN_PIPE = 2, 130, 141
@@ -52,7 +53,7 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            with _output_failures(), progress_shown(), warnings_shown():
+            with on_command_line(), _output_failures(), progress_shown(), warnings_shown():
                 return super().invoke(ctx)
         except MemconError as error:
             note(f"Error: {error}")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from click import option
 
 import memcon
-from memcon.cli.answer import Answer
+from memcon.cli.answer import say_answer
 from memcon.cli.flags.common import Explain
 from memcon.cli.flags.design import DesignFlags, WeightFlags
 from memcon.cli.flags.output import (
@@ -24,14 +24,9 @@ from memcon.cli.typed import command
 from memcon.design.result import Design
 from memcon.models.support.errors import MemconError, counted
 from memcon.models.support.exact import full
-from memcon.robust.targets import Target
-from memcon.statements.design import design_advice, design_title, sweep_rows
-from memcon.statements.directed import design_columns, gossip_rule
+from memcon.statements.account import account_of
+from memcon.statements.design import sweep_rows
 from memcon.statements.network import baseline_rows, bound_sentence
-from memcon.statements.protocol import parameter_flags, update_rule
-from memcon.statements.rate import figures
-from memcon.statements.sections import radio_notes, sections
-from memcon.statements.subject import Rows
 
 if TYPE_CHECKING:
     from memcon.design.weights.optimal import Weights
@@ -39,7 +34,7 @@ if TYPE_CHECKING:
 _MOST_LINKS_SHOWN = 30
 
 
-@command
+@command("--interval", "--memory", "--weight-error", "--loss", "--json", "--plot", refuses=("--rounds",))
 def design(
     target: TargetFlags,
     choices: DesignFlags,
@@ -47,7 +42,7 @@ def design(
         bool,
         option("--sweep", is_flag=True, help="Show the rate, its bound and the steps at every depth up to --memory."),
     ],
-    rounds: Annotated[int | None, option("--rounds", type=int, hidden=True)],
+    rounds: Annotated[int | None, option("--rounds", type=int)],
     weighting: WeightFlags,
     file: Annotated[str | None, option("-o", "--output", metavar="FILE", help="Save the design as JSON.")],
     explain: Explain,
@@ -75,7 +70,7 @@ def design(
     if sweep:
         output.draw(lambda ax: memcon.plots.depth_sweep(designs, ax=ax))
     else:
-        output.draw_certificate(result.certificate)
+        output.draw_guarantee(result.certificate)
     if weighted and weighting.weights_output:
         memcon.write_network(weighted.network, weighting.weights_output)
         note_written(weighting.weights_output)
@@ -83,15 +78,17 @@ def design(
         result.save(file)
         note_written(file)
 
+    account = account_of(result)
     if output.as_json:
         keys = ("rate", "lower_bound", "steps", "optimality")
         rows = [{"memory": each.protocol.memory} | {key: getattr(each, key) for key in keys} for each in designs]
         if not is_stdout(file):  # the file is this same object
             say_json(result.to_dict() | ({"sweep": rows} if sweep else {}))
-        for remark in (*resolved.caveats, *radio_notes(result, resolved), *design_advice(result, resolved)):
-            note(remark)
+        note(*account.notes)
     else:
-        _say_design(result, resolved, sweep_rows(designs) if sweep else None, explain)
+        # A sweep's table takes the place of the usual one, unless there is room for both.
+        tables = [sweep_rows(designs), account.figures if explain else []] if sweep else None
+        say_answer(account, explain, tables)
         if weighted:
             say("", f"The certificate is for these weights. {bound_sentence(weighted, weighting.allow_negative)}")
             say_table(baseline_rows(weighted))
@@ -103,20 +100,6 @@ def design(
 def _with_weights(result: Design, weighted: "Weights") -> Design:
     links = weighted.network.named_links(list(map(str, weighted.network.nodes)))
     return replace(result, finished=result.finished and weighted.finished, weights=tuple(links))
-
-
-def _say_design(result: Design, target: Target, sweep: Rows | None, explain: bool) -> None:
-    """A sweep's table takes the place of the usual one, unless there is room for both."""
-    protocol, usual = result.protocol, figures(design_columns(result, target))
-    gossip = gossip_rule(protocol, target)
-    # Whoever gave a mixing matrix reads the rule in its terms.
-    rule = update_rule(protocol, brief=not explain)[1 if gossip and not explain else 0 :]
-    Answer(
-        design_title(result, target) + (", with designed weights" if result.weights else ""),
-        sections(result, target, explain=explain),
-        [sweep, *[usual] * explain] if sweep else [usual],
-        [*gossip, *rule, parameter_flags(protocol)],
-    ).say(explain)
 
 
 def _say_links(links: tuple[tuple[str, str, float], ...]) -> None:

@@ -1,48 +1,70 @@
 """Proving parameters that the user gave, for `certify` and `report`."""
 
-from dataclasses import dataclass, replace
+import json
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-import memcon
 from memcon.cli.flags.protocol import ProtocolFlags
 from memcon.cli.flags.reading import ReadingFlags
 from memcon.cli.flags.target import TargetFlags
-from memcon.cli.flags.uncertainty import note_differences
+from memcon.cli.flags.uncertainty import UncertaintyFlags, note_differences
 from memcon.cli.terminal import note
-from memcon.design.claims import check_file, claim_text, unknown_keys
-from memcon.models.formats.design_file import conditions, is_certificate
+from memcon.design.result import Design, guarantee_of, reopened
+from memcon.models.formats.design_file import SavedFile
+from memcon.models.protocol import Protocol
 from memcon.models.schedule import Schedule
 from memcon.models.support.errors import MemconError, quoted, tolerance
 from memcon.models.support.exact import full
-from memcon.models.uncertainty import Uncertainty
-from memcon.robust.certificate import Proof, converges_as_asked
-from memcon.robust.saved.certificate_file import certificate_fields
-from memcon.robust.saved.conditions import saved_target
-from memcon.robust.saved.schedule_claims import saved_points
-from memcon.robust.saved.verdicts import FALSE, HOLDS, UNPROVEN
+from memcon.models.uncertainty import CERTAIN
+from memcon.robust.certificate import certify
+from memcon.robust.certified_schedule import CertifiedSchedule, certify_schedule, saved_points
+from memcon.robust.guarantee import Guarantee
+from memcon.robust.saved.claims import HOLDS, verdict_of
+from memcon.robust.saved.targets import saved_target, saved_uncertainty
 from memcon.robust.targets import Target
 
 
 @dataclass(frozen=True)
 class Checked:
-    """`claims` has a verdict for each claim of the file or of the flags."""
+    """What is proven of given parameters, with a verdict for each claim of the flags.
 
-    proof: Proof
-    target: Target
-    claims: dict[str, str]
-    original: dict[str, Any] | None = None
+    If they came from a file whose own claims were checked, `original` is its result, and `verdicts` has each claim's.
+    """
+
+    guarantee: Guarantee
+    saved: SavedFile | None
+    original: Design | CertifiedSchedule | None = None
+    verdicts: dict[str, str] = field(default_factory=dict)
+    claimed: dict[str, str] = field(default_factory=dict)
+    stays_whole: bool = False
 
     def certificate(self) -> dict[str, Any]:
         """A certificate file that was only checked again stays whole, with its links."""
-        return self.original or certificate_fields(self.proof)
+        return self.saved.whole if self.saved and self.stays_whole else self.guarantee.certificate_fields()
 
     def claiming(self, what: str, bound: float) -> "Checked":
-        verdict = HOLDS if self.proof.proves(bound) else FALSE if self.proof.refutes(bound) else UNPROVEN
-        return replace(self, claims=self.claims | {f"The claimed {what} {full(bound)}": verdict})
+        verdict = verdict_of(self.guarantee.proves(bound) or (False if self.guarantee.refutes(bound) else None))
+        return replace(self, claimed={f"The claimed {what} {full(bound)}": verdict})
+
+    @property
+    def claims(self) -> dict[str, str]:
+        """The verdicts to tell, each after its claim in words."""
+        return (file_claims(self.saved, self.verdicts) if self.saved else {}) | self.claimed
 
     @property
     def answers(self) -> list[str]:
         return [f"{claim} {answer}." for claim, answer in self.claims.items()]
+
+    @property
+    def caveats(self) -> list[str]:
+        if not (self.original and self.saved and self.saved.foreign):
+            return []
+        keys = ", ".join(map(quoted, self.saved.foreign))
+        return [f"These keys of the file are not memcon's, and are not checked: {keys}."]
+
+    @property
+    def file_fails(self) -> bool:
+        return not set(self.verdicts.values()) <= {HOLDS}
 
     @property
     def all_hold(self) -> bool:
@@ -50,10 +72,23 @@ class Checked:
 
     @property
     def exit_status(self) -> int:
-        return 0 if converges_as_asked(self.proof) and self.all_hold else 1
+        return 0 if self.guarantee.converges_as_asked and self.all_hold else 1
 
     def to_dict(self) -> dict[str, Any]:
-        return self.proof.to_dict() | {"claim_holds": self.all_hold if self.claims else None}
+        return self.guarantee.to_dict() | {"claim_holds": self.all_hold if self.claims else None}
+
+
+def file_claims(saved: SavedFile, verdicts: dict[str, str]) -> dict[str, str]:
+    """The verdicts on a file's main claims and on each that fails, after the claim in words; and one for the rest."""
+    main = ("rate", "error", "lower_bound") if "lower_bound_witness" in verdicts else ("rate", "error")
+    claims = {}
+    for key, verdict in verdicts.items():
+        if key in main or verdict != HOLDS:
+            is_long = key in ("weights", "spectrum", "networks", "lower_bound_witness")
+            claims[f"The file's claim ({key if is_long else f'{key} {json.dumps(saved[key])}'})"] = verdict
+    if others := len(verdicts) - len(claims):
+        claims["Every other claim in it" if others > 1 else "Its other claim"] = HOLDS
+    return claims
 
 
 def check_given(
@@ -62,61 +97,43 @@ def check_given(
     """A protocol's steps count to `tol`. For a schedule it is a claim about the error."""
     if not given.any_given and len(target.networks) == 1 and target.networks[0].endswith(".json"):
         raise MemconError(f"Give one protocol. If {quoted(target.networks[0])} holds one, put --protocol before it.")
-    rule, saved = given.read()
-    sources = target.sources(reading)
-    from_file = not sources and "spectrum" in saved
-    changes, claims, proof = target.uncertainty.value(), dict[str, str](), None
-    if from_file:
-        undelayed = target.uncertainty.delay == 0 and conditions(saved).get("delay")
-        resolved = _own_target(saved | {"delay": 0} if undelayed else saved, changes)
-        if (
-            changes == Uncertainty(switching=changes.switching)
-            and given.period is None
-            and not (undelayed or worst_case)
-        ):
-            resolved, claims, own = _with_own_claims(resolved, saved)
-            proof = own if tol is None and not changes.switching else None
-    else:
+    (rule, saved), sources, changes = given.read(), target.sources(reading), target.uncertainty.value()
+    if sources or not saved or "spectrum" not in saved:
         resolved = target.resolve(sources, reading.seed)
         note_differences(saved, changes, [resolved.network] if resolved.network else [], resolved.lossy)
-    original = saved if proof and is_certificate(saved) else None
+        if saved and "spectrum" in saved:
+            note("Took only the parameters from the file. To check its own claims, give no target.")
+        return _checked(rule, saved, resolved, tol, worst_case)
+    other_delay = target.uncertainty.delay == 0 and saved.get("delay")
+    if replace(changes, switching=False) != CERTAIN or other_delay or given.period is not None or worst_case:
+        note("The flags change the file's problem. To check its own claims, leave them out.")
+        return _checked(rule, saved, _changed_target(saved, target.uncertainty), tol, worst_case)
+
+    # The file's bands or links are only numbers here: nothing shows that they are the user's network's.
+    original, verdicts = reopened(saved, "given")
+    own, as_it_is = guarantee_of(original), tol is None and not changes.switching
+    if as_it_is and isinstance(original, Design):
+        checked = Checked(own, saved)
+    else:
+        uncertainty = replace(own.target.uncertainty, switching=own.target.uncertainty.switching or changes.switching)
+        checked = _checked(rule, saved, replace(own.target, uncertainty=uncertainty), tol, worst_case=False)
+    return replace(checked, original=original, verdicts=verdicts, stays_whole=as_it_is and saved.is_certificate)
+
+
+def _changed_target(saved: SavedFile, flags: UncertaintyFlags) -> Target:
+    """The file's bands or links, with its loss and its delay unless the flags give others."""
+    own = saved_uncertainty(saved)
+    loss, delay = own.loss if flags.loss is None else flags.loss, own.delay if flags.delay is None else flags.delay
+    return saved_target(saved, "given", replace(flags.value(), loss=loss, delay=delay))
+
+
+def _checked(
+    rule: Protocol | Schedule, saved: SavedFile | None, target: Target, tol: float | None, worst_case: bool
+) -> Checked:
     if worst_case:
-        resolved = replace(resolved.hull(), description=f"{resolved.description}, on the whole band")
-    if "spectrum" in saved and not claims:
-        taken, remedy = (
-            ("The flags change the file's problem", "leave them out")
-            if from_file
-            else ("Took only the parameters from the file", "give no target")
-        )
-        note(f"{taken}. To check its own claims, {remedy}.")
-    if isinstance(rule, Schedule):
-        proof = replace(memcon.certify(rule, resolved), floor_points=saved_points(saved))
-        checked = Checked(proof, resolved, claims, original)
-        return checked if tol is None else checked.claiming("error", tolerance(tol))
-    if proof is None:
-        proof = memcon.certify(rule, resolved, tol=saved.get("tol", 1e-6) if tol is None else tol)
-    return Checked(proof, resolved, claims, original)
-
-
-def _own_target(saved: dict[str, Any], changes: Uncertainty) -> Target:
-    """The file's bands or links are only numbers here: nothing shows that they are the user's network's."""
-    has_links = "channels" in conditions(saved) or conditions(saved).get("networks")
-    target, taken = saved_target(saved, "given", changes), "links" if has_links else "eigenvalues"
-    caveat = f"The {taken} are taken from the file. Name the network as well, to prove that they are its own."
-    return replace(target, caveats=(*target.caveats, *[caveat] * (saved.get("basis") != "given")))
-
-
-def _with_own_claims(target: Target, saved: dict[str, Any]) -> tuple[Target, dict[str, str], Proof]:
-    """The target with more caveats, the verdicts on the file's main claim and on each that fails, and their proof."""
-    (proof, verdicts), caveats = check_file(saved, "given"), list(target.caveats)
-    if unknown := unknown_keys(saved, verdicts):
-        caveats.append(
-            f"These keys of the file are not memcon's, and are not checked: {', '.join(map(quoted, unknown))}."
-        )
-    main = ("rate", "error", *["lower_bound"] * ("lower_bound_witness" in verdicts))
-    shown = {key: verdict for key, verdict in verdicts.items() if key in main or verdict != HOLDS}
-    claims = {f"The file's claim ({claim_text(saved, key)})": verdict for key, verdict in shown.items()}
-    if others := len(verdicts) - len(shown):
-        claims["Every other claim in it" if others > 1 else "Its other claim"] = HOLDS
-    uncertainty = replace(target.uncertainty, switching=target.uncertainty.switching or "switching_rate" in saved)
-    return replace(target, uncertainty=uncertainty, caveats=tuple(caveats)), claims, proof
+        target = replace(target.hull(), description=f"{target.description}, on the whole band")
+    if isinstance(rule, Protocol):
+        usual = saved.get("tol", 1e-6) if saved else 1e-6
+        return Checked(certify(rule, target, tol=usual if tol is None else tol), saved)
+    checked = Checked(certify_schedule(rule, target).with_floors(saved_points(saved) if saved else ()), saved)
+    return checked if tol is None else checked.claiming("error", tolerance(tol))

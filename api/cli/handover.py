@@ -13,7 +13,7 @@ from memcon.handover.arithmetic import TYPES, USUAL_RANGE
 from memcon.models.support.errors import MemconError
 
 
-@command
+@command()
 def export(
     source: Annotated[str, argument("source", metavar="FILE")],
     file: Annotated[
@@ -43,7 +43,7 @@ def export(
         say_sections(agent.sections)
 
 
-@command
+@command()
 def checker(
     stray: Annotated[tuple[str, ...], argument("stray", nargs=-1, metavar="")],
     file: Annotated[str | None, option("-o", "--output", metavar="FILE", help="The Python file to write.")],

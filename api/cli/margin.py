@@ -15,7 +15,7 @@ from memcon.models.support.errors import MemconError, finite_number
 from memcon.models.support.exact import full
 
 
-@command
+@command()
 def margin(
     numerator: Annotated[
         str, option("--num", required=True, metavar="A,B,...", help="The plant's numerator, highest power first.")

@@ -8,10 +8,12 @@ import memcon
 from memcon.cli.flags.common import OneNetwork
 from memcon.cli.flags.output import OutputFlags, check_json_has_stdout, note_written
 from memcon.cli.flags.reading import ReadingFlags
+from memcon.cli.help import DIRECTIONS
 from memcon.cli.terminal import note, say, say_json, say_table, say_wrapped
 from memcon.cli.typed import command
 from memcon.models.spectrum import kappa_up
 from memcon.models.support.exact import text_up
+from memcon.robust.proofs.rates.rate import spectral_gap
 from memcon.statements.directed import gossip_sentence
 from memcon.statements.network import baseline_rows, bound_sentence, imbalance_sentence, weighted_mean
 
@@ -21,7 +23,7 @@ _BASIS = {
 }
 
 
-@command
+@command()
 def spectrum(source: OneNetwork, output: OutputFlags, reading: ReadingFlags) -> None:
     """Enclose λ2 and λN of a network's Laplacian, or its complex eigenvalues."""
     from memcon.models.networks.leaders import imbalance
@@ -30,8 +32,7 @@ def spectrum(source: OneNetwork, output: OutputFlags, reading: ReadingFlags) -> 
     network = reading.network(source)
     found = memcon.enclose_eigenvalues(network, rng=reading.seed)
     output.draw(lambda ax: memcon.plots.eigenvalues(found.spectrum, ax=ax))
-    for caveat in found.caveats:
-        note(caveat)
+    note(*found.caveats)
     if output.as_json:
         say_json(found.to_dict() | ({"imbalance": imbalance(network)} if network.directed else {}))
         return
@@ -48,10 +49,10 @@ def spectrum(source: OneNetwork, output: OutputFlags, reading: ReadingFlags) -> 
         if imbalance(network):
             say_wrapped(imbalance_sentence(network))
     if network.mixing:
-        say_wrapped(gossip_sentence(found.spectrum, network.transposed))
+        say_wrapped(gossip_sentence(spectral_gap(found.spectrum), network.transposed))
 
 
-@command
+@command(refuses=DIRECTIONS)
 def weights(
     source: OneNetwork,
     allow_negative: Annotated[
@@ -97,6 +98,8 @@ def weights(
     if file:
         memcon.write_network(found.network, file)
         note_written(file)
+    if network.loses_messages:
+        note("The measured losses are left out: the weights are chosen as if every message arrived.")
     if not found.finished:
         note("The search was cut short, so these are the best weights until then. A longer --time-limit may lower κ.")
     if output.as_json:

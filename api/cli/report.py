@@ -1,9 +1,8 @@
 """`memcon report`."""
 
 import sys
-from dataclasses import astuple
-from functools import cached_property
-from typing import Annotated, Any
+from dataclasses import replace
+from typing import Annotated
 
 from click import option
 
@@ -13,17 +12,17 @@ from memcon.cli.flags.output import check_extension, check_json_has_stdout, chec
 from memcon.cli.flags.protocol import ProtocolFlags
 from memcon.cli.flags.reading import ReadingFlags
 from memcon.cli.flags.target import TargetFlags
-from memcon.cli.given import check_given
+from memcon.cli.given import check_given, file_claims
 from memcon.cli.terminal import note, say, say_json
 from memcon.cli.typed import command, typed_flags
+from memcon.design.result import guarantee_of, reopened
 from memcon.models.support.errors import MemconError
-from memcon.models.support.exact import text_up
-from memcon.robust.certificate import Certificate, rate_text
+from memcon.robust.saved.claims import HOLDS
 
 _FOR_SEARCHING = ("--memory", "--method", "--prove", "--digits", "--float32", "--fixed-point", "--time-limit")
 
 
-@command
+@command("--interval", "--memory", "--protocol", "--alpha", "--momentum", "--weight-error", "--loss", "--json")
 def report(
     target: TargetFlags,
     choices: DesignFlags,
@@ -34,51 +33,44 @@ def report(
 ) -> None:
     """Write one self-contained HTML page: a design or given parameters, the guarantee, plots and the certificate."""
     from memcon.report.page import write_page
-    from memcon.report.subject import own_subject
+    from memcon.report.subject import Subject
 
     check_outputs([*target.networks, given.protocol_file], [file])
     check_extension(file, "an HTML page")
     check_json_has_stdout(as_json, file)
     if given.any_given:
-        _report_given(target, choices, _ReadOnce(*astuple(given)), file, as_json, reading)
+        _report_given(target, choices, given, file, as_json, reading)
     resolved = target.resolve(target.sources(reading), reading.seed)
     result = choices.designs(resolved, reading.seed)[-1]
-    write_page(own_subject(result), file, reading.seed)
+    outcome = write_page(Subject(result), file, reading.seed)
     if as_json:
         say_json(result.to_dict())
     else:
-        say(f"Wrote {file}: rate {rate_text(result.certificate)}, {result.optimality}.")
+        say(f"Wrote {file}: {outcome}.")
     sys.exit(0 if result.certificate.converges else 1)
-
-
-class _ReadOnce(ProtocolFlags):
-    """The page needs the file's fields too, and a pipe can be read only once."""
-
-    @cached_property
-    def _content(self) -> Any:
-        return super().read()
-
-    def read(self) -> Any:
-        return self._content
 
 
 def _report_given(
     target: TargetFlags, choices: DesignFlags, given: ProtocolFlags, file: str, as_json: bool, reading: ReadingFlags
 ) -> None:
     from memcon.report.page import write_page
-    from memcon.report.subject import Subject, with_file
+    from memcon.report.subject import Subject, with_original
 
     if idle := [flag for flag in _FOR_SEARCHING if flag in typed_flags()]:
         raise MemconError(f"{idle[0]} is for choosing parameters, and has no effect on given ones. Leave it out.")
     checked = check_given(target, given, reading, choices.tol if "--tol" in typed_flags() else None, choices.worst_case)
-    proof = checked.proof
-    subject = Subject(proof, proof, checked.target, claims=checked.claims, saved_certificate=checked.original)
-    write_page(with_file(subject, given.read()[1]), file, reading.seed)
+    saved = checked.saved
+    subject = Subject(checked.guarantee, None, checked.claims, checked.certificate() if checked.stays_whole else None)
+    if saved and "spectrum" in saved:
+        # Even on another target, the page says what the file proves of its own, and warns of a claim that fails.
+        original, verdicts = (checked.original, checked.verdicts) if checked.original else reopened(saved, "given")
+        failed = {claim: verdict for claim, verdict in file_claims(saved, verdicts).items() if verdict != HOLDS}
+        subject = replace(subject, claims=failed | subject.claims)
+        subject = with_original(subject, Subject(guarantee_of(original) if saved.is_certificate else original))
+    outcome = write_page(subject, file, reading.seed)
     if as_json:
         say_json(checked.to_dict())
     else:
-        figure = f"rate {rate_text(proof)}" if isinstance(proof, Certificate) else f"error {text_up(proof.error)}"
-        say(f"Wrote {file}: {figure}" + ("." if proof.converges else ", so convergence is not proven."))
-    for answer in checked.answers:
-        note(answer)
+        say(f"Wrote {file}: {outcome}.")
+    note(*checked.answers)
     sys.exit(checked.exit_status)

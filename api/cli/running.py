@@ -11,9 +11,10 @@ from memcon.cli.flags.common import Memory, OneNetwork, Tol
 from memcon.cli.flags.output import OutputFlags
 from memcon.cli.flags.reading import ReadingFlags
 from memcon.cli.flags.uncertainty import Delay, Loss, LossModel, note_differences
+from memcon.cli.help import DIRECTIONS
 from memcon.cli.terminal import note, say, say_json, say_table, say_wrapped
 from memcon.cli.typed import command
-from memcon.design.designer import Designer, search_only
+from memcon.design.designer import quick_design
 from memcon.models.formats.design_file import read_design_file
 from memcon.models.protocol import Protocol
 from memcon.models.schedule import Schedule, saved_rule
@@ -25,12 +26,12 @@ from memcon.statements.network import weighted_mean
 from memcon.statements.protocol import parameter_flags
 
 if TYPE_CHECKING:
-    from memcon.models.simulation import Simulation
+    from memcon.models.runs.simulation import Simulation
 
 _LARGE_PEAK = 30
 
 
-@command
+@command()
 def simulate(
     sources: Annotated[tuple[str, ...], argument("networks", nargs=-1, required=True, metavar="NETWORK...")],
     file: Annotated[
@@ -69,25 +70,29 @@ def simulate(
     Exit 1 if a run diverges or, without noise, does not reach the tolerance.
     """
     from memcon.models.formats.values import read_values
-    from memcon.models.simulation import MAX_RUNS
+    from memcon.models.runs.simulation import MAX_RUNS
 
     output.check([*sources, file, values])
     if file and memory is not None:
         raise MemconError("--memory has no effect with --protocol, whose file sets the depth. Leave it out.")
     radio = Uncertainty(loss=loss, loss_model=loss_model, delay=delay or 0)
     whole_number(runs, "The number of runs", 1, MAX_RUNS)
-    networks, for_values = reading.networks(sources, for_values=values is not None)
-    fixed = len(networks) == 1
+    fixed = len(sources) == 1
+    networks, for_values = reading.networks(sources, for_values=values is not None, in_turns=not fixed)
     x0 = read_values(values, networks[0], for_values) if values else None
     if file:
         saved = read_design_file(file)
         protocol = saved_rule(saved)
         note_differences(saved, radio, networks, networks[0].loses_messages)
     else:
+        if not fixed and any(each.directed or each.components().any() for each in networks):
+            raise MemconError(
+                "memcon can design for networks that take turns only if each is undirected and connected. Give a "
+                "--protocol to run."
+            )
         # For networks that take turns, the run itself refuses loss and delay, in its own words.
         target = as_target(networks, radio if fixed else Uncertainty(switching=True, loss=0), rng=reading.seed)
-        designer = Designer(target, 1 if memory is None else memory, rng=reading.seed)
-        protocol = designed = search_only(designer).rootopt().protocol
+        protocol = designed = quick_design(target, 1 if memory is None else memory, rng=reading.seed).protocol
         note(f"Designed {parameter_flags(designed)}" + ("" if fixed else ", which is safe under switching"))
     run = memcon.simulate(
         protocol,
@@ -125,7 +130,7 @@ def simulate(
         kept = ", ".join(f"{value:.12g}" for value in run.average)
         if run.drift is not None and _loses_mean(protocol, loss_model):
             say_wrapped(f"The agents' mean: {kept}, which has drifted {run.drift:.3g} from where it began.")
-        elif networks[0].directed:
+        elif fixed and networks[0].directed:
             say_wrapped(
                 f"The network is directed, so its agents head for {kept}. That is {weighted_mean(networks[0], 'not')}."
             )
@@ -175,23 +180,23 @@ def _runs_sentence(run: "Simulation", tol: float) -> str:
     return sentence
 
 
-@command
+@command(refuses=("--delay", *DIRECTIONS))
 def compare(
     source: OneNetwork,
     memory: Memory,
     loss: Loss,
     loss_model: LossModel,
-    delay: Annotated[int | None, option("--delay", type=int, hidden=True)],
+    delay: Delay,
     tol: Tol,
     output: OutputFlags,
     reading: ReadingFlags,
 ) -> None:
     """Set the design beside rival schemes, by rate and by simulation."""
-    if delay:
-        raise MemconError("compare cannot be combined with --delay yet. `memcon design --delay` shows plain consensus.")
     output.check([source])
     network = reading.network(source)
-    comparison = memcon.compare(network, memory, tol=tol, loss=loss, loss_model=loss_model, rng=reading.seed)
+    target = as_target(network, Uncertainty(loss=loss, loss_model=loss_model, delay=delay or 0), rng=reading.seed)
+    comparison = memcon.compare(target, memory, tol=tol, rng=reading.seed)
+    note(*target.caveats)
     output.draw(lambda ax: memcon.plots.comparison(comparison, ax=ax))
     if output.as_json:
         say_json(comparison.to_dict())

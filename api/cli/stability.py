@@ -12,7 +12,7 @@ from memcon.cli.typed import command
 from memcon.models.support.errors import MemconError
 
 
-@command
+@command()
 def stability(
     polynomial: Annotated[
         str | None,

@@ -15,7 +15,7 @@ import click
 
 from memcon.cli.progress import hush
 from memcon.models.support.errors import MemconWarning, printable
-from memcon.statements.subject import Rows, Sections
+from memcon.statements.shapes import Rows, Sections
 
 WIDTH = 100
 _STDOUT_TAKEN = "memcon.stdout_taken"
@@ -63,9 +63,10 @@ def say(*lines: str) -> None:
         print(printable(line), file=stream, flush=True)
 
 
-def note(line: str) -> None:
+def note(*lines: str) -> None:
     hush()
-    print(printable(line), file=sys.stderr, flush=True)
+    for line in lines:
+        print(printable(line), file=sys.stderr, flush=True)
 
 
 def say_json(fields: dict[str, Any]) -> None:

@@ -10,16 +10,28 @@ from typing import Any, get_type_hints
 
 import click
 
+from memcon.cli.help import EVERYDAY, GroupedCommand
 
-def command(function: Callable[..., None]) -> click.Command:
-    def run(**values: Any) -> None:
-        _called(function, values)
 
-    made = click.Command(function.__name__, callback=run, help=function.__doc__)
-    for name, declare in _flags(function):
-        assert name not in (each.name for each in made.params), f"two flags of {made.name} are called {name}"
-        declare(made)
-        made.params[-1].name = name
+def command(*everyday: str, refuses: tuple[str, ...] = ()) -> Callable[[Callable[..., None]], click.Command]:
+    """Make a function a command. Its help lists the `everyday` flags first, and then each group under its HEADING.
+
+    It leaves out the flags that it `refuses`, which it takes only so as to say why they do not apply.
+    """
+
+    def made(function: Callable[..., None]) -> click.Command:
+        def run(**values: Any) -> None:
+            _called(function, values)
+
+        result = GroupedCommand(function.__name__, callback=run, help=function.__doc__)
+        result.refuses, result.headings = refuses, {}
+        for name, declare, heading in _flags(function, EVERYDAY):
+            assert name not in result.headings, f"two flags of {result.name} are called {name}"
+            declare(result)
+            result.params[-1].name = name
+            result.headings[name] = EVERYDAY if set(everyday) & set(result.params[-1].opts) else heading
+        return result
+
     return made
 
 
@@ -34,9 +46,10 @@ def _parameters(owner: Any) -> dict[str, Any]:
     return {name: hint for name, hint in get_type_hints(owner, include_extras=True).items() if name != "return"}
 
 
-def _flags(owner: Any) -> Iterator[tuple[str, Callable[[Any], Any]]]:
+def _flags(owner: Any, heading: str) -> Iterator[tuple[str, Callable[[Any], Any], str]]:
+    heading = getattr(owner, "HEADING", heading)
     for name, hint in _parameters(owner).items():
-        yield from _flags(hint) if is_dataclass(hint) else [(name, hint.__metadata__[0])]
+        yield from _flags(hint, heading) if is_dataclass(hint) else [(name, hint.__metadata__[0], heading)]
 
 
 def _called(owner: Any, values: dict[str, Any]) -> Any:

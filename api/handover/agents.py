@@ -5,16 +5,16 @@ import os
 import textwrap
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from importlib.metadata import version
 from typing import Any
 
 import jinja2
 
-import memcon
-from memcon.design.claims import check_file
-from memcon.design.result import Design
+from memcon.design.result import Design, guarantee_of, reopened
 from memcon.handover.arithmetic import DOUBLE, TYPES, Arithmetic, arithmetic_of, constants_of, loss_model_of, rounded_up
 from memcon.handover.head import Source, head_sections, inert
-from memcon.models.formats.design_file import conditions, is_certificate, read_design_file
+from memcon.models.formats.design_file import read_design_file
+from memcon.models.formats.saved_networks import channel_rows, own_networks
 from memcon.models.protocol import Protocol
 from memcon.models.schedule import Schedule, saved_rule
 from memcon.models.support.errors import MemconError, expect, quoted, warn
@@ -22,11 +22,11 @@ from memcon.models.support.exact import full
 from memcon.models.support.results import Result
 from memcon.models.support.storage import STANDARD_STREAM, FilePath, file_name, write_atomically
 from memcon.models.uncertainty import CATCH_UP
-from memcon.robust.certificate import Certificate, Proof, converges_as_asked, target_of
-from memcon.robust.saved.conditions import entry_rows, link_arcs
-from memcon.robust.saved.verdicts import HOLDS
+from memcon.robust.certificate import Certificate
+from memcon.robust.guarantee import Guarantee
+from memcon.robust.saved.claims import HOLDS
 from memcon.robust.targets import spectrum_of
-from memcon.statements.subject import Sections
+from memcon.statements.shapes import Sections
 
 _LANGUAGES = {".h": "c", ".hpp": "c", ".py": "python"}
 _USUAL_NEIGHBOURS = 32
@@ -93,7 +93,7 @@ def export(
         raise MemconError("--outage is for C. A Python agent's totals do not wrap around. Leave it out.")
     source = _from_file(design) if isinstance(design, str | os.PathLike) else _from_result(design)
     _check_runs_as_certified(source)
-    numbers = arithmetic_of(source.rule, source.proof, type, range, outage)
+    numbers = arithmetic_of(source.rule, source.guarantee, type, range, outage)
     if language == "python":
         numbers = replace(numbers, fraction_bits=None, outage=None)
     sections = head_sections(source, numbers, language)
@@ -104,19 +104,19 @@ def export(
 
 
 def _check_runs_as_certified(source: Source) -> None:
-    if not (proof := source.proof):
+    if not (guarantee := source.guarantee):
         return
-    if not converges_as_asked(proof):
+    if not guarantee.converges_as_asked:
         raise MemconError("These parameters are not proven to converge, so no agent is written. Use `memcon design`.")
     if loss_model_of(source.rule) != CATCH_UP:
         return
     if source.age:
-        delay = target_of(proof).uncertainty.delay
+        delay = guarantee.target.uncertainty.delay
         raise MemconError(
             f"Under catch-up an agent must wait for its messages, and this one is certified for a delay of {delay} "
             f"with a period of {source.rule.period}. Certify it with --period {delay + 1}, or with no loss model."
         )
-    if target_of(proof).uncertainty.switching:
+    if guarantee.target.uncertainty.switching:
         raise MemconError(
             "A catch-up agent makes up for the steps in which a link was absent, and the proof for --switching is "
             "about agents that do not. Certify the same gains with no loss model."
@@ -125,47 +125,42 @@ def _check_runs_as_certified(source: Source) -> None:
 
 def _from_result(result: Any) -> Source:
     expect(result, Design | Certificate | Protocol | Schedule, "a design, a schedule, a certificate or its file")
-    proof = result.certificate if isinstance(result, Design) else result
-    if not isinstance(proof, Proof):
-        return Source(proof)
-    target = target_of(proof)
+    guarantee = result.certificate if isinstance(result, Design) else result
+    if not isinstance(guarantee, Guarantee):
+        return Source(guarantee)
+    target = guarantee.target
     links = target.network.named_links() if target.network else getattr(result, "weights", None) or []
     arcs = links if target.network and target.network.directed else [*links, *((v, u, w) for u, v, w in links)]
-    return Source(proof if isinstance(proof, Schedule) else proof.protocol, proof, target.description, tuple(arcs))
+    return Source(guarantee.rule, guarantee, target.description, tuple(arcs))
 
 
 def _from_file(path: FilePath) -> Source:
-    fields, name = read_design_file(path), file_name(path)
-    rule = saved_rule(fields)
-    if "spectrum" not in fields:
-        return Source(rule, description=name)
+    saved, name = read_design_file(path), file_name(path)
+    if "spectrum" not in saved:
+        return Source(saved_rule(saved), description=name)
     # A file can say that its bands were proven for a network, but cannot show it.
-    proof, verdicts = check_file(fields, "given")
+    result, verdicts = reopened(saved, "given")
     if failed := [key for key, verdict in verdicts.items() if verdict != HOLDS]:
         raise MemconError(
             f"Claims in {os.fspath(path)!r} do not hold for its numbers: {', '.join(failed)}. Design it again, or save "
             "a new certificate for it."
         )
-    if is_certificate(fields):
-        name += f", for {fields.get('target', 'its target')}"
-    if len(channels := conditions(fields).get("channels", ())) == 1:
-        rows = channels[0]
-    elif len(networks := conditions(fields).get("networks", ())) == 1:
-        rows = entry_rows(networks[0])
-    else:
-        rows = [[*arc, weight] for arc, weight in link_arcs(fields.get("weights", ())).items()]
-    return Source(rule, proof, name, tuple((receiver, sender, weight) for sender, receiver, weight, *_ in rows))
+    if saved.is_certificate:
+        name += f", for {saved.get('target', 'its target')}"
+    rows = channel_rows(networks[0]) if len(networks := own_networks(saved)) == 1 else []
+    arcs = tuple((receiver, sender, weight) for sender, receiver, weight in rows)
+    return Source(saved_rule(saved), guarantee_of(result), name, arcs)
 
 
 def _warn_of_rounded_weights(source: Source, numbers: Arithmetic) -> None:
     """Warn unless the proven bands hold the network with as large a weight error as rounding its weights amounts to."""
     changes = [(node, weight, abs(numbers.rounded(weight) - weight)) for node, _, weight in source.arcs]
     share, example = max(((change / abs(weight), weight) for _, weight, change in changes if change), default=(0, 0))
-    if not (share and source.proof):
+    if not (share and source.guarantee):
         return
     import networkx as nx
 
-    proven, remedy = source.proof.spectrum, "Round them first"
+    proven, remedy = source.guarantee.spectrum, "Round them first"
     if proven.normal:
         # A light link may change by any share: no eigenvalue moves by over twice one node's changes (Weyl, Gershgorin).
         sums: dict[Any, float] = defaultdict(float)
@@ -188,7 +183,7 @@ def _warn_of_rounded_weights(source: Source, numbers: Arithmetic) -> None:
 def _warn_of_limits(source: Source, numbers: Arithmetic) -> None:
     # Without the links, the spectrum still says how light the weights are: none is above half of its top.
     lightest = numbers.lightest_weight
-    if lightest and not source.arcs and source.proof and lightest > source.proof.spectrum.hi / 200:
+    if lightest and not source.arcs and source.guarantee and lightest > source.guarantee.spectrum.hi / 200:
         warn(
             f"Link weights are rounded to multiples of 2^-{numbers.fraction_bits}, which can make these agents diverge "
             f"if one is below {lightest:g}. Use weights that are such multiples, or a lower --range, or scale them up."
@@ -229,5 +224,5 @@ def _code(source: Source, numbers: Arithmetic, language: str, sections: Sections
     guard = hashlib.sha256(repr(settings).encode()).hexdigest()[:12].upper()
     template = _TEMPLATES.get_template("agent.h.jinja" if language == "c" else "agent.py.jinja")
     return template.render(
-        settings, version=memcon.__version__, guard=guard, head=head, links=source.listed_links(_WIDTH)
+        settings, version=version("memcon"), guard=guard, head=head, links=source.listed_links(_WIDTH)
     )

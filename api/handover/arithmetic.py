@@ -10,8 +10,9 @@ from memcon.models.schedule import Schedule, acting_gains
 from memcon.models.support.errors import MemconError, finite_number, whole_number
 from memcon.models.support.exact import full
 from memcon.models.uncertainty import CATCH_UP
-from memcon.robust.certificate import Proof, loss_of, worst_errors
-from memcon.robust.schedules.certified import CertifiedSchedule
+from memcon.robust.certificate import Certificate
+from memcon.robust.certified_schedule import CertifiedSchedule
+from memcon.robust.guarantee import Guarantee
 
 DOUBLE, FLOAT, FIXED = TYPES = ("double", "float", "fixed")
 USUAL_RANGE = 100
@@ -68,7 +69,7 @@ def constants_of(rule: Protocol | Schedule) -> list[float]:
 
 
 def arithmetic_of(
-    rule: Protocol | Schedule, proof: Proof | None, kind: str, size: float | None, outage: int | None
+    rule: Protocol | Schedule, guarantee: Guarantee | None, kind: str, size: float | None, outage: int | None
 ) -> Arithmetic:
     """Choose the units for numbers of this kind, readings of this size and an outage of this length."""
     size = USUAL_RANGE if size is None else finite_number(size, "The range")
@@ -76,43 +77,48 @@ def arithmetic_of(
         raise MemconError(f"The range is the size of the largest reading, from 1e-12 to 1e12, not {size:g}.")
     constant_bits = _constant_bits(rule, kind)
     # The peak is about all the agents' errors together. One agent's own can overshoot more, so this is no proof.
-    largest = size * max(2.0, math.ceil(2 * min((proof and proof.peak) or 1.0, 1e100)))
+    largest = size * max(2.0, math.ceil(2 * min((guarantee and guarantee.peak) or 1.0, 1e100)))
     bits = None
     if isinstance(rule, Protocol) and rule.loss_model == CATCH_UP:
-        bits, outage = _room_for_totals(rule, proof, kind, largest, outage)
+        bits, outage = _room_for_totals(rule, guarantee, kind, largest, outage)
     elif outage is not None:
         raise MemconError("--outage is about the totals of catch-up, which this protocol does not keep. Leave it out.")
     if kind != FIXED:
         unit = largest * 2.0 ** -_DIGITS[kind] + (0.0 if bits is None else 2.0**-bits)
-        return Arithmetic(kind, size, bits, None, outage, _accuracy(proof, unit), None)
-    bits = min(_finest_unit(kind, 2 * largest) if bits is None else bits, _bits_for_weights(rule, proof, largest))
+        return Arithmetic(kind, size, bits, None, outage, _accuracy(guarantee, unit), None)
+    bits = min(_finest_unit(kind, 2 * largest) if bits is None else bits, _bits_for_weights(rule, guarantee, largest))
     if bits < _FEWEST_FRACTION_BITS:
         raise MemconError(
             f"32 bits are too few for readings of up to {size:g}, with the room that this protocol needs. Lower "
             f"--range{' or --outage' if outage else ''}, scale the weights nearer to 1, or use another --type."
         )
-    lightest = rounded_up(2.0**-bits / 2 / _bearable_error(proof)) if proof else None
-    return Arithmetic(kind, size, bits, constant_bits, outage, _accuracy(proof, 2.0**-bits), lightest)
+    lightest = rounded_up(2.0**-bits / 2 / _bearable_error(guarantee)) if guarantee else None
+    return Arithmetic(kind, size, bits, constant_bits, outage, _accuracy(guarantee, 2.0**-bits), lightest)
 
 
 def _room_for_totals(
-    protocol: Protocol, proof: Proof | None, kind: str, largest: float, outage: int | None
+    protocol: Protocol, guarantee: Guarantee | None, kind: str, largest: float, outage: int | None
 ) -> tuple[int, int]:
     """The fractional bits with which catch-up totals last through an outage, and the longest that they then do."""
-    usual = max(_SHORTEST_OUTAGE[kind], _run_of_losses(proof, _NEVER))
+    usual = max(_SHORTEST_OUTAGE[kind], _run_of_losses(guarantee, _NEVER))
     outage = whole_number(usual if outage is None else outage, "The outage", 1, 10**12)
     # All that was missed arrives at once and throws the values out, and more can be lost while they are there.
-    jump = max(1.0, abs(protocol.alpha) * proof.spectrum.hi) if proof else 4.0
-    per_message = 2 * largest * jump * max(2, _run_of_losses(proof, _SELDOM))
+    jump = max(1.0, abs(protocol.alpha) * guarantee.spectrum.hi) if guarantee else 4.0
+    per_message = 2 * largest * jump * max(2, _run_of_losses(guarantee, _SELDOM))
     bits = _finest_unit(kind, per_message * (outage + 1))
     return bits, int(2.0 ** (_COUNTER_BITS[kind] - 1 - bits) / per_message) - 1
 
 
-def _bearable_error(proof: Proof) -> float:
+def _bearable_error(guarantee: Guarantee) -> float:
     """About the share by which the weights may be off before the agents diverge."""
-    if isinstance(proof, CertifiedSchedule):
-        return 0.01 if (proof.shaken_error or math.inf) < 1 else 1e-9
-    room = proof.gain_range[1] - 1 if proof.gain_range else (1 - proof.rate**proof.protocol.period) ** 2 / 4
+    if isinstance(guarantee, CertifiedSchedule):
+        return 0.01 if (guarantee.shaken_error or math.inf) < 1 else 1e-9
+    assert isinstance(guarantee, Certificate)
+    room = (
+        guarantee.gain_range[1] - 1
+        if guarantee.gain_range
+        else (1 - guarantee.rate**guarantee.protocol.period) ** 2 / 4
+    )
     return min(max(room, 1e-15), 0.01)
 
 
@@ -147,9 +153,9 @@ def _finest_unit(kind: str, largest: float) -> int:
     return min(bits, _USUAL_FRACTION_BITS) if kind == FIXED else bits
 
 
-def _bits_for_weights(rule: Protocol | Schedule, proof: Proof | None, largest: float) -> int:
+def _bits_for_weights(rule: Protocol | Schedule, guarantee: Guarantee | None, largest: float) -> int:
     """The fractional bits that leave room for the weights, and for the pulls' sum, which is about a value over α."""
-    bits = 30 - math.frexp(proof.spectrum.hi / 2)[1] if proof else _USUAL_FRACTION_BITS
+    bits = 30 - math.frexp(guarantee.spectrum.hi / 2)[1] if guarantee else _USUAL_FRACTION_BITS
     if isinstance(rule, Protocol) and rule.alpha:
         pull = 64 * largest * (1 + _memory_size(rule)) / abs(rule.alpha)
         bits = min(bits, (63 - math.frexp(pull)[1]) // 2)
@@ -161,28 +167,26 @@ def _memory_size(protocol: Protocol) -> float:
     return sum(m * abs(tap) for m, tap in enumerate(protocol.theta))
 
 
-def _run_of_losses(proof: Proof | None, chance: float) -> int:
+def _run_of_losses(guarantee: Guarantee | None, chance: float) -> int:
     """How many messages in a row the worst link loses with no more than this chance."""
-    if not (loss := loss_of(proof) if proof else None):
-        return 0
-    worst = max([loss.problem.loss or 0.0, *(float(each.losses.max()) for each in loss.problem.channels)])
+    worst = guarantee.target.worst_loss if guarantee else 0.0
     return math.ceil(math.log(chance) / math.log(worst) - 1e-9) if worst else 0
 
 
-def _accuracy(proof: Proof | None, unit: float) -> float | None:
+def _accuracy(guarantee: Guarantee | None, unit: float) -> float | None:
     """An estimate of how far an error of one unit in every operation can move the values. None if there is none."""
-    if isinstance(proof, CertifiedSchedule):
-        return rounded_up(unit * proof.rounding["float32"] * 2**24 / (1 - proof.error))
-    if proof is None or proof.steps is None:
+    if isinstance(guarantee, CertifiedSchedule):
+        return rounded_up(unit * guarantee.rounding["float32"] * 2**24 / (1 - guarantee.error))
+    if not isinstance(guarantee, Certificate) or guarantee.steps is None:
         return None
-    protocol = proof.protocol.trimmed()
-    per_update = unit * (1 + abs(protocol.alpha) * proof.spectrum.hi + _memory_size(protocol))
+    protocol = guarantee.protocol.trimmed()
+    per_update = unit * (1 + abs(protocol.alpha) * guarantee.spectrum.hi + _memory_size(protocol))
     # An error is felt in every later update: as disagreement, which decays, and in the mean, through the memory.
-    if proof.steps > _MOST_SUMMED_STEPS:
-        to_tolerance = (proof.peak or 1) * proof.steps
+    if guarantee.steps > _MOST_SUMMED_STEPS:
+        to_tolerance = (guarantee.peak or 1) * guarantee.steps
     else:
-        to_tolerance = float(worst_errors(proof, proof.steps).sum())
-    disagreement = max(to_tolerance / protocol.period / (1 - proof.tol), 1 / (1 - (proof.switching_rate or 0)))
+        to_tolerance = float(guarantee.worst_errors(guarantee.steps).sum())
+    disagreement = max(to_tolerance / protocol.period / (1 - guarantee.tol), 1 / (1 - (guarantee.switching_rate or 0)))
     mean = 1 / (abs(float(protocol.memory_polynomial().sum())) or math.ulp(0))
     return rounded_up(per_update * (disagreement + mean))
 

@@ -6,20 +6,21 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
+from memcon.design.review import review_schedule
 from memcon.handover.arithmetic import DOUBLE, FIXED, Arithmetic, loss_model_of
 from memcon.models.protocol import Protocol
 from memcon.models.schedule import Schedule
 from memcon.models.support.errors import counted
 from memcon.models.support.exact import full, text_up
 from memcon.models.uncertainty import BOTH_WAYS, CATCH_UP, ONE_WAY
-from memcon.robust.certificate import Certificate, Proof, loss_of, rate_text, target_of
-from memcon.robust.rates.exact import rate_bounds
-from memcon.robust.saved.assumptions import assumptions
-from memcon.robust.schedules.certified import CertifiedSchedule
+from memcon.robust.certificate import Certificate
+from memcon.robust.certified_schedule import CertifiedSchedule
+from memcon.robust.guarantee import Guarantee
+from memcon.robust.proofs.rates.rate import rate_bounds
 from memcon.statements.directed import transient_warnings
-from memcon.statements.radio import drift_text
+from memcon.statements.loss import drift_text
 from memcon.statements.schedule import fragility_warning
-from memcon.statements.subject import GUARANTEED, NOT_GUARANTEED, WARNING, Sections
+from memcon.statements.shapes import GUARANTEED, NOT_GUARANTEED, WARNING, Sections
 
 _MOST_LISTED_ARCS = 400
 _SPELLED = str.maketrans({"∪": "and", "−": "-", "–": "-"})
@@ -38,14 +39,14 @@ class Source:
     """What is exported. `arcs` are (listener, neighbour, weight), if the network is known."""
 
     rule: Protocol | Schedule
-    proof: Proof | None = None
+    guarantee: Guarantee | None = None
     description: str = ""
     arcs: tuple[tuple[Any, ...], ...] = ()
 
     @property
     def age(self) -> int:
         """How many updates old a message is when it is used."""
-        return target_of(self.proof).uncertainty.delay // self.rule.period if self.proof else 0
+        return self.guarantee.target.uncertainty.delay // self.rule.period if self.guarantee else 0
 
     @property
     def largest_degree(self) -> int:
@@ -67,60 +68,65 @@ def inert(text: str) -> str:
 
 def head_sections(source: Source, numbers: Arithmetic, language: str) -> Sections:
     """The statements of the head comment, under their headings."""
-    proof, unproven = source.proof, "Nothing is proven of these parameters. `memcon certify -o FILE` does that."
+    guarantee, unproven = source.guarantee, "Nothing is proven of these parameters. `memcon certify -o FILE` does that."
     return {
         "Made from": [f"{source.description}."] if source.description else [],
-        WARNING: _warnings(proof),
-        GUARANTEED: [_guarantee(proof)] if proof else [],
-        NOT_GUARANTEED: _computed(proof) if proof else [unproven],
-        "Assumed": assumptions(proof) if proof else [],
+        WARNING: _warnings(guarantee),
+        GUARANTEED: [_guarantee(guarantee)] if guarantee else [],
+        NOT_GUARANTEED: _computed(guarantee) if guarantee else [unproven],
+        "Assumed": guarantee.assumptions() if guarantee else [],
         "Running it": [*_messages(source), *_changes(source)],
         "Numbers": _python_numbers(source, numbers) if language == "python" else _c_numbers(source, numbers),
     }
 
 
-def _guarantee(proof: Proof) -> str:
-    if isinstance(proof, CertifiedSchedule):
+def _guarantee(guarantee: Guarantee) -> str:
+    if isinstance(guarantee, CertifiedSchedule):
         return (
-            f"Each pass of {counted(proof.rounds, 'round')} multiplies the agents' distance from their average, as a "
-            f"root mean square, by at most {text_up(proof.error)}."
+            f"Each pass of {counted(guarantee.rounds, 'round')} multiplies the agents' distance from their average, "
+            f"as a root mean square, by at most {text_up(guarantee.error)}."
         )
-    mean = "their average" if proof.spectrum.normal else "a weighted mean, set by the links' directions"
-    if proof.loss_model == ONE_WAY:
+    assert isinstance(guarantee, Certificate)
+    mean = "their average" if guarantee.spectrum.normal else "a weighted mean, set by the links' directions"
+    if guarantee.loss_model == ONE_WAY:
         mean = f"a value that misses {mean}"
-    error = "root-mean-square error" if loss_of(proof) else "error"
-    rate = text_up(proof.switching.rate * (1 + 1e-15), 9) if proof.switching else rate_text(proof)
+    error = guarantee.problem.error_name
+    rate = text_up(guarantee.switching.rate * (1 + 1e-15), 9) if guarantee.switching else text_up(guarantee.rate, 9)
     return (
         f"The agents agree on {mean}. In the long run the {error} shrinks by a factor of {rate} or better at each step."
     )
 
 
-def _warnings(proof: Proof | None) -> list[str]:
-    if not isinstance(proof, Certificate):
-        return fragility_warning(proof) if proof else []
-    if loss_of(proof) and rate_bounds(proof.protocol, proof.spectrum).high >= 1:
+def _warnings(guarantee: Guarantee | None) -> list[str]:
+    if isinstance(guarantee, CertifiedSchedule):
+        return fragility_warning(review_schedule(guarantee))
+    if not isinstance(guarantee, Certificate):
+        return []
+    if guarantee.loss_model and rate_bounds(guarantee.protocol, guarantee.spectrum).high >= 1:
         return ["These gains count on the losses. If far fewer messages are lost, the agents can diverge."]
-    return transient_warnings(proof)
+    return transient_warnings(guarantee)
 
 
-def _computed(proof: Proof) -> list[str]:
+def _computed(guarantee: Guarantee) -> list[str]:
     figures = []
-    if isinstance(proof, Certificate) and proof.steps and not proof.switching:
-        figures.append(f"{proof.steps:,} steps reach an error of {proof.tol:g} times the first")
-    if (proof.peak or 0) > 1.05:
-        figures.append(f"the error can first grow {proof.peak:.3g}-fold")
-    if isinstance(proof, Certificate) and proof.loss_model == ONE_WAY and proof.drift is not None:
-        figures.append(f"for independent readings the root-mean-square miss is {drift_text(proof)} standard deviations")
+    if isinstance(guarantee, Certificate) and guarantee.steps and not guarantee.switching:
+        figures.append(f"{guarantee.steps:,} steps reach an error of {guarantee.tol:g} times the first")
+    if (guarantee.peak or 0) > 1.05:
+        figures.append(f"the error can first grow {guarantee.peak:.3g}-fold")
+    if isinstance(guarantee, Certificate) and guarantee.loss_model == ONE_WAY and guarantee.drift is not None:
+        figures.append(
+            f"for independent readings the root-mean-square miss is {drift_text(guarantee)} standard deviations"
+        )
     return [f"Computed, and not proven: {'; '.join(figures)}."] if figures else []
 
 
 def _messages(source: Source) -> list[str]:
     """How the agents must exchange their messages."""
-    rule, proof = source.rule, source.proof
+    rule, guarantee = source.rule, source.guarantee
     said = ["In each step, every agent broadcasts one message, and then steps with those of its neighbours."]
-    if not proof or proof.spectrum.normal:
+    if not guarantee or guarantee.spectrum.normal:
         said.append("The two ends of a link must use the same weight.")
-    if isinstance(proof, Certificate) and proof.switching:
+    if guarantee and guarantee.proof.switching:
         said.append("List every link that can appear. While one is absent, both of its ends count its message as lost.")
     if rule.period > 1:
         said.append(
@@ -141,7 +147,7 @@ def _changes(source: Source) -> list[str]:
     """What a new reading does to a run, and what a restart does."""
     rule, model = source.rule, loss_model_of(source.rule)
     when = "at the start of the next period" if rule.period > 1 else "with the next message"
-    mean = "average" if not source.proof or source.proof.spectrum.normal else "weighted mean"
+    mean = "average" if not source.guarantee or source.guarantee.spectrum.normal else "weighted mean"
     if isinstance(rule, Schedule):
         reading = (
             f"After {counted(rule.rounds, 'round')} the schedule starts again. Read the value, and change the reading, "

@@ -16,7 +16,7 @@ _MOST_NAMED = 40
 def check_drawable(graph: Any) -> None:
     if graph.node_count > MAX_DRAWN_NODES or graph.link_count > 10 * MAX_DRAWN_NODES:
         raise LimitError(
-            f"Networks of up to {MAX_DRAWN_NODES:,} nodes and ten times the links are drawn. Leave out --plot."
+            f"Networks of up to {MAX_DRAWN_NODES:,} nodes and ten times the links are drawn. Leave out the plot."
         )
 
 

@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from memcon.design.designer import Designer, search_only
+from memcon.design.designer import quick_design
 from memcon.models.support.errors import MemconError, expect
 from memcon.models.support.exact import text_up
 from memcon.models.support.progress import progress
 from memcon.models.support.results import one_thread
 from memcon.plots.style import BLACK, BLUE, GREY, ORANGE, VERMILION, Axes, axes, legend_below, without_tex
-from memcon.robust.certificate import Certificate, loss_of
+from memcon.robust.certificate import Certificate
+from memcon.robust.problems.loss import LossProblem
 
 _HIGHEST_LOSS = 0.95
 
@@ -20,15 +21,15 @@ def loss_curve(certificate: Certificate, *, ax: Axes = None) -> Axes:
     Measured losses all grow in proportion. The curves are computed in floating point, and only the mark is proven.
     """
     expect(certificate, Certificate, "a certificate, such as design.certificate")
-    if not (proof := loss_of(certificate)):
+    if not certificate.loss_model:
         raise MemconError("This certificate is for a network without loss. Certify or design with loss=Q.")
-    problem, protocol = proof.problem, certificate.protocol
-    lossless = search_only(Designer(certificate.spectrum, max(1, protocol.trimmed().memory))).sweep()
+    problem, protocol = LossProblem(certificate.target, certificate.loss_model), certificate.protocol
+    lossless = [quick_design(certificate.spectrum, depth) for depth in (0, max(1, protocol.trimmed().memory))]
     loss, measured = problem.mean_loss, problem.common_loss is None
     worst = max([loss, *(float(each.losses.max()) for each in problem.channels)])
     count = 5 if problem.cost(protocol.trimmed().memory) > 0.05 else 21
     factors = np.union1d(np.linspace(0, min(2.0, max(1.0, _HIGHEST_LOSS / worst)), count), [1.0])
-    bound = "" if proof.route == "lyapunov" else "bound on the "
+    bound = "" if certificate.loss_proof == "lyapunov" else "bound on the "
     xlabel = "mean loss, %, with each link's loss in proportion" if measured else "loss, %"
     ax = axes(ax, f"Rate against loss, under {problem.model}", xlabel, f"{bound}mean-square rate")
     curves = {

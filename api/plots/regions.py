@@ -5,22 +5,22 @@ from typing import Any
 import numpy as np
 
 from memcon.models.protocol import Protocol
+from memcon.models.roots import root_radii
 from memcon.models.spectrum import Spectrum
 from memcon.plots.roots import certified_radius
 from memcon.plots.style import BLACK, CIRCLE, GREY, PALE, VERMILION, Axes, axes, legend_below, without_tex
-from memcon.robust.rates.floating import root_radii
 
 
 @without_tex
 def allowed_region(protocol: Protocol, target: Any, *, ax: Axes = None) -> Axes:
     """The eigenvalues in the complex plane, inside the region in which the protocol has its certified rate."""
-    spectrum, radius, label = certified_radius(protocol, target)
+    spectrum, rule, radius, label = certified_radius(protocol, target)
     ax = axes(ax, "Eigenvalues, and where the rate holds", "real part of λ", "imaginary part of λ")
     tallest, margin = np.abs(spectrum.sample(200).imag).max(), 0.15 * spectrum.hi
     # The imaginary axis is stretched to the eigenvalues, which often lie in a thin strip.
     height = max(1.5 * tallest, 0.01 * spectrum.hi)
     across, up = np.linspace(-margin, spectrum.hi + margin, 260), np.linspace(0, height, 110)
-    upper = root_radii(protocol.trimmed().polynomial(across + 1j * up[:, None]))
+    upper = root_radii(rule.trimmed().polynomial(across + 1j * up[:, None]))
     grid = (across, np.r_[-up[:0:-1], up], np.r_[upper[:0:-1], upper])
     if upper.min() < radius:
         ax.contourf(*grid, levels=[0, radius], colors=[PALE])

@@ -6,8 +6,10 @@ import numpy as np
 
 from memcon.design.protocols.closed_form import one_tap_protocol
 from memcon.models.protocol import Protocol
+from memcon.models.recurrence import Recurrence
+from memcon.models.roots import root_radii, roots
 from memcon.models.spectrum import Spectrum
-from memcon.models.support.errors import MemconError
+from memcon.models.support.errors import MemconError, expect
 from memcon.models.support.exact import text_up
 from memcon.plots.style import (
     BLACK,
@@ -23,21 +25,19 @@ from memcon.plots.style import (
     shade_bands,
     without_tex,
 )
-from memcon.robust.certificate import checked_protocol
-from memcon.robust.rates.exact import rate_bounds
-from memcon.robust.rates.floating import root_radii, roots
+from memcon.robust.proofs.rates.rate import rate_bounds
+from memcon.robust.proofs.rates.waiting import per_step
 from memcon.robust.targets import as_target, spectrum_of
-from memcon.robust.uncertainty.delay import per_step
 
 
 @without_tex
 def rate_curve(protocol: Protocol, target: Any, *, ax: Axes = None) -> Axes:
     """The rate of a mode against its eigenvalue λ, with the spectrum and the certified rate marked."""
-    spectrum, radius, label = certified_radius(protocol, target)
+    spectrum, rule, radius, label = certified_radius(protocol, target)
     rate = radius ** (1 / protocol.period)
 
     def rates(eigenvalues: np.ndarray) -> np.ndarray:
-        return root_radii(protocol.polynomial(eigenvalues)) ** (1 / protocol.period)
+        return root_radii(rule.polynomial(eigenvalues)) ** (1 / protocol.period)
 
     _check_real(spectrum)
     ax = axes(ax, "Rate at each eigenvalue", "eigenvalue λ", "rate")
@@ -58,20 +58,20 @@ def rate_curve(protocol: Protocol, target: Any, *, ax: Axes = None) -> Axes:
 @without_tex
 def root_locus(protocol: Protocol, target: Any, *, ax: Axes = None) -> Axes:
     """The roots of each mode's polynomial as λ crosses the spectrum, inside the circle that certifies the rate."""
-    spectrum, radius, label = certified_radius(protocol, target)
+    spectrum, rule, radius, label = certified_radius(protocol, target)
     if protocol.period > 1:
         label = f"{text_up(radius, 4)} in {protocol.period} steps:\n{label}"
     ax = axes(ax, "Roots: the furthest from 0 sets the rate", "real part", "imaginary part")
     if len(spectrum.bands) > 1 and not spectrum.is_complex:
-        between = roots(protocol.polynomial(spectrum.hull().sample(1500))).ravel()
+        between = roots(rule.polynomial(spectrum.hull().sample(1500))).ravel()
         ax.plot(between.real, between.imag, ".", color="#BBBBBB", markersize=2.5, label="λ in the gaps")
-    taken = roots(protocol.polynomial(spectrum.sample(24))).ravel()
+    taken = roots(rule.polynomial(spectrum.sample(24))).ravel()
     taken = np.r_[taken, taken.conj()] if spectrum.is_complex else taken
     # Optimal roots lie on the rate's circle. So they are rings, or pale if they are many, and it is drawn on top.
     look = {"color": BLUE, "fillstyle": "none"} if len(taken) < 150 else {"color": SKY, "markeredgewidth": 0}
     ax.plot(taken.real, taken.imag, "o", markersize=6, label="λ in the spectrum", **look)
-    if protocol.memory:
-        memory = np.roots(protocol.memory_polynomial())
+    if rule.memory:
+        memory = np.roots(rule.memory_polynomial())
         ax.plot(memory.real, memory.imag, "x", color=BLACK, label="roots of the memory alone")
     circle = radius * CIRCLE
     ax.plot(circle.real, circle.imag, "--", color=VERMILION, linewidth=1.5, zorder=5, label=label)
@@ -110,13 +110,15 @@ def _check_real(spectrum: Spectrum) -> None:
         raise MemconError("This plot is for real eigenvalues, and these are complex. Use plots.allowed_region.")
 
 
-def certified_radius(protocol: Protocol, target: Any) -> tuple[Spectrum, float, str]:
-    """The target's spectrum, a proven bound on the modulus of every root there, and a label for the rate it gives."""
+def certified_radius(protocol: Protocol, target: Any) -> tuple[Spectrum, Recurrence, float, str]:
+    """The target's spectrum, what its modes follow, a proven bound on every root's modulus, and the rate's label."""
+    expect(protocol, Protocol, "a Protocol, such as design.protocol")
     resolved = as_target(target)
-    radius = rate_bounds(checked_protocol(protocol), resolved.spectrum).high
+    rule = protocol.delayed(resolved.uncertainty.delay // protocol.period)
+    radius = rate_bounds(rule, resolved.spectrum).high
     if radius > 1e100:
         raise MemconError("The protocol diverges too fast to be drawn. Check the scale of α, or leave out the plot.")
     label = f"certified rate {text_up(per_step(radius, protocol.period, up=True), 4)}"
     if resolved.lossy or protocol.loss_model:
         label += " without loss"
-    return resolved.spectrum, radius, label
+    return resolved.spectrum, rule, radius, label

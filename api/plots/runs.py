@@ -6,7 +6,7 @@ import numpy as np
 
 from memcon.design.comparison import Comparison
 from memcon.design.result import Design
-from memcon.models.simulation import Simulation
+from memcon.models.runs.simulation import Simulation
 from memcon.models.support.errors import MemconError, expect
 from memcon.plots.style import (
     BLACK,
@@ -23,8 +23,9 @@ from memcon.plots.style import (
     legend_below,
     without_tex,
 )
-from memcon.robust.certificate import Certificate, worst_errors
-from memcon.robust.schedules.certified import CertifiedSchedule, round_errors
+from memcon.robust.certificate import Certificate
+from memcon.robust.certified_schedule import CertifiedSchedule
+from memcon.robust.guarantee import Guarantee
 
 _MOST_ENVELOPE_STEPS = 200_000
 _LOOKS = {
@@ -43,25 +44,23 @@ _LOOKS = {
 
 
 @without_tex
-def errors(
-    simulation: Simulation | None, certificate: Certificate | CertifiedSchedule | None = None, *, ax: Axes = None
-) -> Axes:
+def errors(simulation: Simulation | None, certificate: Guarantee | None = None, *, ax: Axes = None) -> Axes:
     """A run's error at each step, or the spread of several, under the certificate's worst case. Either may be None."""
     expect(simulation, Simulation | None, "the result of simulate")
-    expect(certificate, Certificate | CertifiedSchedule | None, "a certificate, such as design.certificate")
+    expect(certificate, Guarantee | None, "a certificate, such as design.certificate")
     ax = _error_axes(ax, "Error at each step")
     tol = certificate.tol if isinstance(certificate, Certificate) else 1e-14
     if isinstance(certificate, CertifiedSchedule):
         length = certificate.rounds * certificate.period
-        worst = round_errors(certificate, min(max(length, simulation.steps if simulation else 0), _MOST_ENVELOPE_STEPS))
+        worst = certificate.worst_errors(min(max(length, simulation.steps if simulation else 0), _MOST_ENVELOPE_STEPS))
         ax.plot(
             _floored(worst, tol).clip(max=1e200), "--", color=VERMILION, label="worst case on the certified spectrum"
         )
         ax.axvline(length, color=GREY, linestyle=":", label="last round")
-    elif certificate and certificate.steps is not None:
+    elif isinstance(certificate, Certificate) and certificate.steps is not None:
         steps = min(max(certificate.steps, simulation.steps if simulation else 0), _MOST_ENVELOPE_STEPS)
         label = "root mean square, worst start" if certificate.loss_model else "worst case on the certified spectrum"
-        worst = worst_errors(certificate, steps)
+        worst = certificate.worst_errors(steps)
         ax.plot(_floored(worst, tol), "--", color=VERMILION, label=label)
         if simulation and not certificate.loss_model and _exceeds(simulation.errors, worst, tol):
             ax.set_title("Error at each step: the certificate does not cover this run", fontsize=11)

@@ -16,7 +16,7 @@ from memcon.plots.style import (
     shade_bands,
     without_tex,
 )
-from memcon.robust.schedules.certified import CertifiedSchedule, final_errors
+from memcon.robust.certified_schedule import CertifiedSchedule
 
 _DECADES = 12
 
@@ -32,11 +32,17 @@ def error_curve(schedule: CertifiedSchedule, *, ax: Axes = None) -> Axes:
     level = float(np.clip(schedule.error, 1e-200, 1e200))
     least, most = level / 300, min(max(level, 1) * 30, level * 10.0**_DECADES)
     ax.plot(
-        grid, final_errors(schedule, grid).clip(least / 10, most * 10), color=BLUE, linewidth=1, label="error at that λ"
+        grid,
+        np.array(schedule.polynomial.sizes(grid.tolist())).clip(least / 10, most * 10),
+        color=BLUE,
+        linewidth=1,
+        label="error at that λ",
     )
     narrow = shade_bands(ax, spectrum.bands, grid[-1] - grid[0])
     if len(points := narrow.mean(axis=1)):
-        sizes = np.max([final_errors(schedule, each) for each in (points, *narrow.T)], axis=0).clip(least * 1.3)
+        sizes = np.max([schedule.polynomial.sizes(each.tolist()) for each in (points, *narrow.T)], axis=0).clip(
+            least * 1.3
+        )
         size = 5 if len(points) < 40 else 2.5
         ax.plot(points, sizes, "o", color=BLACK, markersize=size, label="eigenvalues, or narrow bands")
     ax.axhline(level, color=VERMILION, linestyle="--", label=f"certified error {text_up(schedule.error, 4)}")

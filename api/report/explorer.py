@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from markupsafe import Markup
 
+from memcon.models.protocol import momentum_of
 from memcon.robust.certificate import Certificate
 
 _MOST_RATE = 1e6
@@ -19,7 +20,7 @@ def explorer(certificate: Certificate) -> dict[str, Any] | None:
     protocol, spectrum = certificate.protocol, certificate.spectrum
     if certificate.rate > _MOST_RATE:
         return None
-    momenta = [0.0 - tap for tap in protocol.theta[1:]] or [0.0]
+    momenta = momentum_of(protocol) or (0.0,)
     radius = float(np.clip(certificate.rate**protocol.period, 0.3, 1))
     gain_reach = abs(protocol.alpha) or 1 / spectrum.hi
     problem = {

@@ -6,22 +6,21 @@ from memcon.design.comparison import Comparison, Contender
 from memcon.design.result import Design, Sweep
 from memcon.design.weights.optimal import Weights
 from memcon.models.networks.network import Network
-from memcon.models.protocol import Protocol
+from memcon.models.protocol import Protocol, momentum_of
 from memcon.models.schedule import Schedule
 from memcon.models.spectrum import Spectrum
 from memcon.models.support.display import escaped, facts, html_table
 from memcon.models.support.exact import full, text_down, text_up
-from memcon.robust.certificate import Certificate, target_of
-from memcon.robust.rates.noise import Noise
-from memcon.robust.schedules.certified import CertifiedSchedule
-from memcon.robust.uncertainty.switching import Switching
+from memcon.robust.guarantee import Guarantee
+from memcon.robust.noise import Noise
+from memcon.robust.problems.problem import Switching
+from memcon.statements.account import account_of
 from memcon.statements.comparison import comparison_remarks, comparison_rows
-from memcon.statements.design import design_title, sweep_rows
+from memcon.statements.design import sweep_rows
 from memcon.statements.network import baseline_rows
 from memcon.statements.protocol import update_rule
 from memcon.statements.schedule import gain_rows
-from memcon.statements.sections import factual, sections
-from memcon.statements.subject import Rows
+from memcon.statements.shapes import Rows
 
 _MOST_ROWS = 12
 
@@ -29,10 +28,8 @@ _MOST_ROWS = 12
 def display(result: Any) -> str:
     """A result as HTML, or an empty string if its headline figures are all that there is to show."""
     match result:
-        case Design():
-            return _with_statements(result, design_title(result, target_of(result.certificate)))
-        case Certificate() | CertifiedSchedule():
-            return _with_statements(result, f"{type(result).__name__} for {target_of(result).description}")
+        case Design() | Guarantee():
+            return _with_statements(result)
         case Sweep() if result and all(isinstance(each, Design) for each in result):
             return html_table(sweep_rows(result), "The best design at each depth", headed=True)
         case Comparison():
@@ -45,7 +42,10 @@ def display(result: Any) -> str:
                 baseline_rows(result), headed=True
             )
         case Protocol():
-            rows = [["α", full(result.alpha)], *([f"θ{m}", full(tap)] for m, tap in enumerate(result.theta))]
+            rows = [
+                ["α", full(result.alpha)],
+                *([f"β{m}", full(beta)] for m, beta in enumerate(momentum_of(result), 1)),
+            ]
             return html_table(rows, "Protocol", after=[" ".join(map(str.strip, update_rule(result)))])
         case Schedule():
             return _gains(result)
@@ -64,17 +64,19 @@ def display(result: Any) -> str:
     return ""
 
 
-def _with_statements(result: Design | Certificate | CertifiedSchedule, title: str) -> str:
+def _with_statements(result: Design | Guarantee) -> str:
     """The result's figures and its own caveats, with the general statements folded away beneath them."""
+
+    account = account_of(result)
 
     def listed(explain: bool) -> str:
         return "".join(
             f"<p><b>{heading}</b></p><ul>{''.join(f'<li>{escaped(each)}</li>' for each in said)}</ul>"
-            for heading, said in factual(sections(result, explain=explain)).items()
+            for heading, said in account.factual(explain=explain).items()
             if said
         )
 
-    table = html_table(list(result.headline().items()), title)
+    table = html_table(list(result.headline().items()), account.title)
     if isinstance(result, Schedule):
         table += _gains(result)
     return f"{table}{listed(False)}<details><summary>In full</summary>{listed(True)}</details>"

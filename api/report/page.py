@@ -2,15 +2,14 @@
 
 import base64
 import re
-from dataclasses import replace
 from functools import cache
+from importlib.metadata import version
 from importlib.resources import files
 from itertools import chain
 from typing import Any
 
 import jinja2
 
-import memcon
 from memcon import plots
 from memcon.design.comparison import Comparison, run_comparison
 from memcon.design.result import Design
@@ -18,24 +17,19 @@ from memcon.handover.checker import checker_limits, checker_source
 from memcon.models.formats.design_file import file_bytes
 from memcon.models.support.display import facts
 from memcon.models.support.errors import expect, printable
-from memcon.models.support.exact import full
+from memcon.models.support.exact import full, text_up
 from memcon.models.support.progress import progress
 from memcon.models.support.storage import FilePath, write_atomically
 from memcon.plots.files import picture
 from memcon.report.explorer import explorer
 from memcon.report.panels import panels_of
 from memcon.report.subject import Result, Subject, check_command, named_subject
-from memcon.robust.certificate import Certificate, rate_text
+from memcon.robust.certificate import Certificate
 from memcon.robust.targets import Target
+from memcon.statements.account import account_of
 from memcon.statements.comparison import comparison_remarks, comparison_rows, nominal_remark
-from memcon.statements.design import design_title
-from memcon.statements.directed import design_columns, gossip_rule
 from memcon.statements.glossary import terms_in
-from memcon.statements.protocol import update_rule
-from memcon.statements.rate import figures, verdict
-from memcon.statements.schedule import gain_rows, schedule_figures, schedule_rule, schedule_title, schedule_verdict
-from memcon.statements.sections import factual, sections
-from memcon.statements.subject import WARNING
+from memcon.statements.shapes import WARNING
 
 
 def write_report(design: Result, target: Any, path: FilePath, *, rng: Any = 0) -> None:
@@ -48,9 +42,10 @@ def write_report(design: Result, target: Any, path: FilePath, *, rng: Any = 0) -
     write_page(named_subject(design, target, rng), path, rng)
 
 
-def write_page(subject: Subject, path: FilePath, rng: Any) -> None:
-    result, proof, network = subject.result, subject.proof, subject.target.network
-    summary, panels = _summary(subject), panels_of(proof, subject.target, rng)
+def write_page(subject: Subject, path: FilePath, rng: Any) -> str:
+    """Write the page, and return its result in a few words."""
+    result, guarantee, network = subject.result, subject.guarantee, subject.target.network
+    summary, panels = _summary(subject), panels_of(guarantee, rng)
     if comparison := _comparison(subject, rng):
         caption = "Each scheme's error on the network as it was read, from the same random values."
         panels[caption] = lambda ax: plots.comparison(comparison, ax=ax)
@@ -60,9 +55,11 @@ def write_page(subject: Subject, path: FilePath, rng: Any) -> None:
         subject=subject,
         summary=summary,
         original=_summary(subject.original) if subject.original else None,
-        lost_messages_left_out=isinstance(proof, Certificate) and proof.protocol.loss_model and not proof.loss_model,
+        lost_messages_left_out=isinstance(guarantee, Certificate)
+        and guarantee.protocol.loss_model
+        and not guarantee.loss_model,
         terms=terms_in([summary["title"], *summary["rule"], *chain(*summary["figures"], *summary["said"].values())]),
-        explorer=explorer(proof) if isinstance(proof, Certificate) else None,
+        explorer=explorer(guarantee) if isinstance(guarantee, Certificate) else None,
         network=network.summary() if network else None,
         pictures={caption: _encoded(picture("png", draw)) for caption, draw in panels.items()},
         is_design=isinstance(result, Design),
@@ -71,10 +68,11 @@ def write_page(subject: Subject, path: FilePath, rng: Any) -> None:
         design_file=_encoded(file_bytes(saved)) if "lower_bound_witness" in saved else None,
         checker_limits=facts(checker_limits(fields or {})),
         checker=_encoded(checker_source()),
-        command=check_command(proof),
-        version=memcon.__version__,
+        command=check_command(guarantee),
+        version=version("memcon"),
     )
     write_atomically(path, page.encode())
+    return str(summary["outcome"])
 
 
 @cache
@@ -87,39 +85,19 @@ def _template() -> jinja2.Template:
 
 def _summary(subject: Subject) -> dict[str, Any]:
     """What the terminal prints of a result: its title, rule, verdict, figures and statements."""
-    result, target = subject.result, _without_rounding(subject.target)
-    gains, weights = [], []
-    if isinstance(result, Design):
-        title, outcome, rows = design_title(result, target), "", figures(design_columns(result, target))
-        rule = update_rule(result.protocol) + gossip_rule(result.protocol, target)
-        if result.weights:
-            title += ", with designed weights"
-            weights = [["link", "weight"], *([f"{u} – {v}", full(weight)] for u, v, weight in result.weights)]
-    elif isinstance(result, Certificate):
-        title, outcome = f"Certificate for {target.description}", verdict(result)
-        if result.switching:
-            title += ", under switching"
-        rule = update_rule(result.protocol) + gossip_rule(result.protocol, target)
-        rows = figures({"these parameters": result})
-    else:
-        title, outcome, rows = schedule_title(result, target), schedule_verdict(result), schedule_figures(result)
-        rule, gains = schedule_rule(result, target), gain_rows(result)
-    said = factual(sections(result, target))
-    return {
-        "title": title,
-        "target": target.description,
-        "rule": rule,
-        "verdict": outcome,
-        "figures": rows,
-        "gains": gains,
-        "weights": weights,
-        "warnings": said.pop(WARNING, []),
+    account, target = account_of(subject.result), _without_rounding(subject.target)
+    said, weights = account.factual(), subject.result.weights if isinstance(subject.result, Design) else None
+    return vars(account) | {
+        "title": account.title.replace(subject.target.description, target),
+        "target": target,
+        "weights": weights and [["link", "weight"], *([f"{u} – {v}", full(weight)] for u, v, weight in weights)],
+        "warnings": said.pop(WARNING),
         "said": said,
     }
 
 
-def _without_rounding(target: Target) -> Target:
-    """The target, described by its ends if its bands or discs show the rounding of a saved network's eigenvalues."""
+def _without_rounding(target: Target) -> str:
+    """The target in words, by its ends if its bands or discs show the rounding of a saved network's eigenvalues."""
     description = target.description
     for member in target.members:
         spectrum = member.spectrum
@@ -128,7 +106,7 @@ def _without_rounding(target: Target) -> Target:
             what = "eigenvalues with real parts" if spectrum.is_complex else "eigenvalues"
             ends = f"from about {spectrum.lo:.6g} to {spectrum.hi:.6g}"
             description = description.replace(member.description, f"the given {what} {ends}")
-    return replace(target, description=description)
+    return description
 
 
 def _comparison(subject: Subject, rng: Any) -> Comparison | None:
@@ -140,10 +118,10 @@ def _comparison(subject: Subject, rng: Any) -> Comparison | None:
 
 
 def _comparison_table(comparison: Comparison, subject: Subject) -> dict[str, Any]:
-    remarks, proof, eigenvalues = comparison_remarks(comparison), subject.proof, subject.target.eigenvalues
-    assert isinstance(proof, Certificate) and eigenvalues
-    if proof.spectrum.bands != eigenvalues.spectrum.bands or proof.switching:
-        remarks.insert(0, nominal_remark(comparison, rate_text(proof)))
+    remarks, guarantee, eigenvalues = comparison_remarks(comparison), subject.guarantee, subject.target.eigenvalues
+    assert isinstance(guarantee, Certificate) and eigenvalues
+    if guarantee.spectrum.bands != eigenvalues.spectrum.bands or guarantee.switching:
+        remarks.insert(0, nominal_remark(comparison, text_up(guarantee.rate)))
     return {"rows": comparison_rows(comparison), "remarks": facts(remarks)}
 
 

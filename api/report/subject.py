@@ -6,23 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from memcon.design.claims import _is_witness, _without_witness, check_claims, claim_text
-from memcon.design.result import Design
-from memcon.models.formats.design_file import is_certificate, is_schedule
+from memcon.design.claims import bound_again
+from memcon.design.result import Design, guarantee_of
 from memcon.models.spectrum import Spectrum
 from memcon.models.support.errors import MemconError
 from memcon.models.support.exact import full
 from memcon.models.uncertainty import Uncertainty
-from memcon.robust.certificate import Certificate, Proof, certify, converges_as_asked, target_of
-from memcon.robust.saved.certificate_file import certificate_fields
-from memcon.robust.saved.conditions import saved_conditions
-from memcon.robust.saved.schedule_claims import check_schedule_claims
-from memcon.robust.saved.verdicts import HOLDS
-from memcon.robust.schedules.certified import CertifiedSchedule
+from memcon.robust.certificate import Certificate, certify
+from memcon.robust.certified_schedule import CertifiedSchedule
+from memcon.robust.guarantee import Guarantee
+from memcon.robust.saved.claims import HOLDS
 from memcon.robust.targets import Target, as_target
 from memcon.statements.protocol import parameter_flags
 
-Result = Design | Certificate | CertifiedSchedule
+Result = Design | Guarantee
 
 _MOST_EMBEDDED_LINKS = 200_000
 _CLOSE = 1e-4
@@ -31,7 +28,7 @@ _CLOSE = 1e-4
 
 @dataclass(frozen=True)
 class Subject:
-    """A design, a schedule or a certificate, with the proof and the target that its figures come from.
+    """A design, a schedule or a certificate, with what its user claimed of it.
 
     Attributes
     ----------
@@ -44,11 +41,17 @@ class Subject:
     """
 
     result: Result
-    proof: Proof
-    target: Target
     original: "Subject | None" = None
     claims: dict[str, str] = field(default_factory=dict)
     saved_certificate: dict[str, Any] | None = None
+
+    @property
+    def guarantee(self) -> Guarantee:
+        return guarantee_of(self.result)
+
+    @property
+    def target(self) -> Target:
+        return self.guarantee.target
 
     @property
     def all_hold(self) -> bool:
@@ -61,84 +64,71 @@ class Subject:
             return False
         if isinstance(self.original.result, Design) and self.original.result.weights:
             return True
-        own, other = self.proof.spectrum, self.original.proof.spectrum
+        own, other = self.guarantee.spectrum, self.original.guarantee.spectrum
         return own.normal == other.normal and (other.covers(own) or _are_close(own, other))
 
     def certificate(self) -> dict[str, Any] | None:
         """The fields of the certificate file, or None if its networks are too large for a page."""
-        links = sum(member.network.link_count for member in self.target.members if member.network)
-        return self.saved_certificate or (certificate_fields(self.proof) if links <= _MOST_EMBEDDED_LINKS else None)
-
-
-def own_subject(result: Result) -> Subject:
-    """A result on the target that it was made for."""
-    proof = result.certificate if isinstance(result, Design) else result
-    return Subject(result, proof, target_of(proof))
+        links = sum(network.link_count for network in self.target.networks)
+        return self.saved_certificate or (
+            self.guarantee.certificate_fields() if links <= _MOST_EMBEDDED_LINKS else None
+        )
 
 
 def named_subject(result: Result, target: Any, rng: Any) -> Subject:
     """A result on a target that the caller names, under its own loss, delay and switching. It must hold there."""
-    own = own_subject(result)
-    proof, made_for = own.proof, own.target.uncertainty
+    own = Subject(result)
+    guarantee, made_for = own.guarantee, own.target.uncertainty
     loss = made_for.loss if own.target.lossy else 0
     named = as_target(target, Uncertainty(switching=made_for.switching, loss=loss, delay=made_for.delay), rng=rng)
     if _is_same_target(own.target, named):
         return own
     named = replace(named, uncertainty=replace(named.uncertainty, max_weight=made_for.max_weight))
-    again: Proof
-    if isinstance(proof, CertifiedSchedule):
-        again = certify(proof, named)
-        claim, holds = "schedule's error", again.error <= proof.error or again.proves(proof.error)
+    again: Guarantee
+    if isinstance(guarantee, CertifiedSchedule):
+        again = certify(guarantee, named)
+        claim, holds = "schedule's error", again.error <= guarantee.error or again.proves(guarantee.error)
     else:
-        again = certify(proof.protocol, named, tol=proof.tol)
-        claim, holds = "design's rate", again.rate <= proof.rate or again.proves(proof.rate)
+        assert isinstance(guarantee, Certificate)
+        again = certify(guarantee.protocol, named, tol=guarantee.tol)
+        claim, holds = "design's rate", again.rate <= guarantee.rate or again.proves(guarantee.rate)
     if not holds:
         raise MemconError(f"The {claim} does not hold on this target. Give the target that it was made for.")
-    return _with_original(Subject(again, again, named), own)
+    return with_original(Subject(again), own)
 
 
-def with_file(subject: Subject, fields: dict[str, Any]) -> Subject:
-    """Add what the parameters' file proves of them, and a verdict on each of its claims that fails."""
-    if "spectrum" not in fields:
-        return subject
-    result: Result
-    if is_schedule(fields):
-        result, verdicts = check_schedule_claims(fields, "given")
-    else:
-        design, verdicts = check_claims(fields, "given")
-        result = design.certificate if is_certificate(fields) else design
-    failed = {f"The file's claim ({claim_text(fields, key)})": v for key, v in verdicts.items() if v != HOLDS}
-    return _with_original(replace(subject, claims=failed | subject.claims), own_subject(result))
-
-
-def _with_original(subject: Subject, original: Subject) -> Subject:
+def with_original(subject: Subject, original: Subject) -> Subject:
     """On the same problem a design stays a design, with its lower bounds proven again. On another, it is set aside."""
-    result, proof = original.result, subject.proof
+    result, guarantee = original.result, subject.guarantee
     if not _is_same_problem(original, subject):
         return replace(subject, original=original)
-    if isinstance(result, CertifiedSchedule) and isinstance(proof, CertifiedSchedule):
-        return replace(subject, result=replace(proof, tol=result.tol, rounds_floor_points=result.rounds_floor_points))
-    if isinstance(result, Design) and isinstance(proof, Certificate):
-        return replace(subject, result=_design_with(result, proof))
+    if isinstance(result, CertifiedSchedule) and isinstance(guarantee, CertifiedSchedule):
+        floored = guarantee.with_floors(guarantee.floor_points, result.tol, result.rounds_floor_points)
+        return replace(subject, result=floored, saved_certificate=subject.certificate())
+    if isinstance(result, Design) and isinstance(guarantee, Certificate):
+        return replace(subject, result=_design_with(result, guarantee))
     return subject
 
 
 def _design_with(design: Design, certificate: Certificate) -> Design:
     """The design on the certificate's target, with as much of its lower bound as is proven there."""
-    if certificate == design.certificate:
+    if certificate is design.certificate:
         return design
-    bound, witness = design.lower_bound, design._witness
-    if not (witness and _is_witness(witness, certificate)):
-        proven = _without_witness(certificate, bound)
-        bound, witness = min(bound, proven.rate), proven.witness
-    weights = None if target_of(certificate).network else design.weights  # a named network has its own
-    design = replace(design, certificate=certificate, lower_bound=bound, weights=weights)
-    return replace(design, _witness=witness, _saved_floor=None)
+    bound = bound_again(certificate, certificate.problem, design.lower_bound, design.witness, search=True)
+    weights = None if certificate.target.network else design.weights  # a named network has its own
+    return replace(
+        design,
+        certificate=certificate,
+        lower_bound=bound.rate,
+        weights=weights,
+        witness=bound.witness,
+        saved_floor=None,
+    )
 
 
 def _is_same_target(own: Target, named: Target) -> bool:
     """Whether a caller named the very networks or eigenvalues that a result was made for."""
-    if own.spectrum == named.spectrum and not any(member.network for member in named.members):
+    if own.spectrum == named.spectrum and not named.networks:
         return True
     return len(own.members) == len(named.members) and all(map(_is_same_member, own.members, named.members))
 
@@ -151,7 +141,7 @@ def _is_same_member(own: Target, named: Target) -> bool:
 
 
 def _is_same_problem(original: Subject, subject: Subject) -> bool:
-    one, other = original.proof, subject.proof
+    one, other = original.guarantee, subject.guarantee
     if not _are_close(one.spectrum, other.spectrum):
         return False
     if isinstance(one, Certificate) and isinstance(other, Certificate):
@@ -167,20 +157,23 @@ def _are_close(one: Spectrum, other: Spectrum) -> bool:
     )
 
 
-def check_command(proof: Proof) -> str:
+def check_command(guarantee: Guarantee) -> str:
     """The command that proves the page's rate again. It has NETWORK in it if the proof needs the links."""
-    if isinstance(proof, CertifiedSchedule):
+    if not isinstance(guarantee, Certificate):
         return "memcon certify --protocol certificate.json"
-    words, saved = ["memcon certify", parameter_flags(proof.protocol)], saved_conditions(proof)
-    if proof.switching and converges_as_asked(proof):
-        words.append(f"--rate {full(max(proof.rate, proof.switching.rate))} --switching")
-    elif proof.converges:
-        words.append(f"--rate {full(proof.rate)}")
+    words, saved = (
+        ["memcon certify", parameter_flags(guarantee.protocol)],
+        guarantee.problem.conditions(guarantee.proof),
+    )
+    if guarantee.switching and guarantee.converges_as_asked:
+        words.append(f"--rate {full(max(guarantee.rate, guarantee.switching.rate))} --switching")
+    elif guarantee.converges:
+        words.append(f"--rate {full(guarantee.rate)}")
     keys = ("loss", "loss_model", "max_weight", "delay")
     words += [f"--{key.replace('_', '-')} {saved[key]}" for key in keys if saved.get(key)]
     if "channels" in saved:
         return " ".join([*words, "NETWORK"])
-    words += [f"--interval {full(lo)} {full(hi)}" for lo, hi in proof.spectrum.bands]
-    words += [f"--disc {full(x)}+{full(y)}j {full(radius)}" for x, y, radius in proof.spectrum.discs]
-    words += ["--ellipse " + " ".join(map(full, each)) for each in proof.spectrum.ellipses]
+    words += [f"--interval {full(lo)} {full(hi)}" for lo, hi in guarantee.spectrum.bands]
+    words += [f"--disc {full(x)}+{full(y)}j {full(radius)}" for x, y, radius in guarantee.spectrum.discs]
+    words += ["--ellipse " + " ".join(map(full, each)) for each in guarantee.spectrum.ellipses]
     return " ".join(words)

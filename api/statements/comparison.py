@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 from memcon.models.support.display import Remark
 from memcon.models.uncertainty import CATCH_UP
-from memcon.statements.subject import Rows
+from memcon.statements.shapes import Rows
 
 if TYPE_CHECKING:
-    from memcon.design.comparison import Comparison
+    from memcon.design.comparison import Comparison, Contender
 
 
 def comparison_rows(comparison: Comparison) -> Rows:
@@ -19,10 +19,19 @@ def comparison_rows(comparison: Comparison) -> Rows:
             c.scheme.description,
             c.rate_text(),
             c.steps_text(),
-            " ".join(f"{k}={v:.6g}" for k, v in c.scheme.parameters.items()),
+            _parameters(c),
         ]
         for c in comparison.schemes
     ]
+
+
+def _parameters(contender: Contender) -> str:
+    parameters = contender.scheme.parameters
+    if not contender.ours:
+        return " ".join(f"{name}={value:.6g}" for name, value in parameters.items())
+    alpha, _, *taps = parameters.values()
+    momentum = f" momentum={','.join(f'{0.0 - tap:.6g}' for tap in taps)}" if taps else ""
+    return f"alpha={alpha:.6g}{momentum}"
 
 
 def comparison_remarks(comparison: Comparison) -> list[str]:
@@ -48,7 +57,7 @@ def comparison_remarks(comparison: Comparison) -> list[str]:
         by_weights = [c.name for c in faster if c.scheme.metropolis and c.rate < ours[0].rate - 1e-6]
         hint = f" Other link weights help {' and '.join(by_weights)}." if by_weights else ""
         sentence = f"At a better rate than memcon's design: {', '.join(c.name for c in faster)}.{hint}"
-        remarks.append(Remark(sentence, "Try `memcon weights`." * bool(by_weights)))
+        remarks.append(Remark(sentence, "Try `memcon weights`." if by_weights else ""))
     return [*remarks, _schedule_remark(comparison)]
 
 
@@ -56,10 +65,8 @@ def _schedule_remark(comparison: Comparison) -> str:
     if all(c.name != "schedule" for c in comparison.schemes):
         return "No schedule is listed, since it would have more rounds than the limit."
     if comparison.loss_model:
-        astray = comparison.loss_model == CATCH_UP
-        return (
-            "The schedule is not made for lost messages" + astray * ", and under catch-up it misses the average" + "."
-        )
+        astray = ", and under catch-up it misses the average" if comparison.loss_model == CATCH_UP else ""
+        return f"The schedule is not made for lost messages{astray}."
     return Remark(
         "The schedule's rate is certified too, for each round if it is repeated. It is made for exact weights, and can "
         "be useless without them.",

@@ -1,28 +1,26 @@
 """What is different on a directed network, and for one that was read as a mixing matrix."""
 
-from memcon.design.result import Design
-from memcon.models.protocol import Protocol
-from memcon.models.spectrum import Spectrum
+from memcon.design.review import Review
+from memcon.models.protocol import Protocol, momentum_of
 from memcon.models.support.display import Remark
 from memcon.models.support.exact import full, text_down, text_up
-from memcon.robust.certificate import Certificate, target_of
-from memcon.robust.rates.exact import spectral_gap
+from memcon.robust.certificate import Certificate
 from memcon.robust.targets import Target
 from memcon.statements.network import imbalance_sentence
-from memcon.statements.subject import ADVICE, NOT_GUARANTEED, Statements, Subject
+from memcon.statements.shapes import ADVICE, NOT_GUARANTEED, Statements
 
 _LARGE_PEAK = 10
 _LARGE_DELAY = 2
 """How many times the steps that the rate alone suggests."""
 
 
-def mean(subject: Subject) -> Statements:
-    if subject.certificate.imbalance:
-        yield NOT_GUARANTEED, imbalance_sentence(target_of(subject.certificate).matrices[0])
+def mean(review: Review) -> Statements:
+    if review.certificate.imbalance:
+        yield NOT_GUARANTEED, imbalance_sentence(review.certificate.target.matrices[0])
 
 
-def transient(subject: Subject) -> Statements:
-    certificate, target = subject.certificate, target_of(subject.certificate)
+def transient(review: Review) -> Statements:
+    certificate, target = review.certificate, review.certificate.target
     if certificate.spectrum.normal:
         return
     if certificate.converges and certificate.steps is None:
@@ -43,30 +41,30 @@ def transient(subject: Subject) -> Statements:
 def transient_warnings(certificate: Certificate) -> list[str]:
     if certificate.spectrum.normal or certificate.steps is None or certificate.peak is None:
         return []
-    harms = []
+    effects = []
     if certificate.peak > _LARGE_PEAK:
-        harms.append(f"the error can grow to {text_up(certificate.peak, 3)} times the first")
+        effects.append(f"the error can grow to {text_up(certificate.peak, 3)} times the first")
     if certificate.steps > 10 and certificate.rate ** (certificate.steps / _LARGE_DELAY) < certificate.tol:
-        harms.append(f"it takes {certificate.steps:,} steps, over twice what the rate suggests")
-    return [f"The transient is large, and the rate hides it: {', and '.join(harms)}."] if harms else []
+        effects.append(f"it takes {certificate.steps:,} steps, over twice what the rate suggests")
+    return [f"The transient is large, and the rate hides it: {', and '.join(effects)}."] if effects else []
 
 
 def _is_transposed(target: Target) -> bool:
-    return any(member.network and member.network.transposed for member in target.members)
+    return any(network.transposed for network in target.networks)
 
 
 def mixing_name(target: Target) -> str:
     name = "W, the transpose of your matrix" if _is_transposed(target) else "your W"
     # With the rounded diagonal, the rule would miss the proven bound.
-    mended = any(member.network and member.network.mended for member in target.members)
-    return name + ", once you reset its diagonal so that each row sums to exactly 1" * mended
+    mended = any(network.mended for network in target.networks)
+    return f"{name}, once you reset its diagonal so that each row sums to exactly 1" if mended else name
 
 
 def gossip_rule(protocol: Protocol, target: Target) -> list[str]:
     """The same rule in terms of W = I − L, if the network was read as W."""
     if not target.mixing:
         return []
-    taps = [(m, -tap) for m, tap in enumerate(protocol.theta) if m and tap]
+    taps = [(m, beta) for m, beta in enumerate(momentum_of(protocol), 1) if beta]
     terms = "".join(f" + β{m}·(x(k) − x(k−{m}))" for m, _ in taps)
     values = [f"α = {full(protocol.alpha)}", *(f"β{m} = {full(momentum)}" for m, momentum in taps)]
     return [
@@ -76,18 +74,20 @@ def gossip_rule(protocol: Protocol, target: Target) -> list[str]:
     ]
 
 
-def gossip(subject: Subject) -> Statements:
-    if subject.design and subject.design.gossip:
-        yield ADVICE, gossip_sentence(subject.certificate.spectrum, _is_transposed(subject.target))
+def gossip(review: Review) -> Statements:
+    if review.spectral_gap is not None:
+        yield ADVICE, gossip_sentence(review.spectral_gap, _is_transposed(review.certificate.target))
 
 
-def gossip_sentence(spectrum: Spectrum, transposed: bool) -> str:
+def gossip_sentence(gap: float, transposed: bool) -> str:
     own = "With W the transpose of your matrix, x ← Wx" if transposed else "Your own x ← Wx"
-    if gap := spectral_gap(spectrum):
+    if gap:
         return f"{own} has a spectral gap of at least {text_down(gap, 4)}: 1 less its rate, with nothing lost or late."
     return f"{own} has no spectral gap that can be proven, and need not converge."
 
 
-def design_columns(design: Design, target: Target) -> dict[str, Certificate]:
-    own = {"x ← Wx" if _is_transposed(target) else "your x ← Wx": design.gossip} if design.gossip else {}
-    return {"this design": design.certificate, "plain consensus": design.plain} | own
+def design_columns(review: Review) -> dict[str, Certificate]:
+    """A design's certificate, and those that it is compared with."""
+    own = "x ← Wx" if _is_transposed(review.certificate.target) else "your x ← Wx"
+    columns = {"this design": review.certificate, "plain consensus": review.plain, own: review.gossip}
+    return {name: certificate for name, certificate in columns.items() if certificate}

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from memcon.models.support.errors import first_few, quoted
 from memcon.models.support.exact import text_down, text_up
-from memcon.statements.subject import Rows
+from memcon.statements.shapes import Rows
 
 if TYPE_CHECKING:
     from memcon.design.weights.optimal import Weights

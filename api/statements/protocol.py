@@ -1,6 +1,6 @@
 """A protocol, as a formula and as flags."""
 
-from memcon.models.protocol import Protocol
+from memcon.models.protocol import Protocol, momentum_of
 from memcon.models.support.exact import full
 from memcon.models.uncertainty import BOTH_WAYS, CATCH_UP, ONE_WAY
 
@@ -21,13 +21,11 @@ def update_rule(protocol: Protocol, *, brief: bool = False) -> list[str]:
         return f"{'−' if factor < 0 else '+'} {full(abs(factor))}·{of}"
 
     terms = [term(-protocol.alpha, "L·x(k)")]
-    terms += [term(-tap, f"(x(k) − x(k−{m}))") for m, tap in enumerate(protocol.theta) if m and tap]
+    terms += [term(beta, f"(x(k) − x(k−{m}))") for m, beta in enumerate(momentum_of(protocol), 1) if beta]
     one_line = "x(k+1) = x(k) " + " ".join(terms)
     lines = [one_line] if len(one_line) <= 92 else [f"x(k+1) = x(k) {terms[0]}", *(" " * 14 + t for t in terms[1:])]
     if brief and len(lines) > 1:
-        lines = [
-            f"x(k+1) = x(k) − α·L·x(k) + Σ θm·(x(k−m) − x(k)) over m = 1…{protocol.memory}, where --theta starts at θ0"
-        ]
+        lines = [f"x(k+1) = x(k) − α·L·x(k) + Σ βm·(x(k) − x(k−m)) over m = 1…{protocol.memory}, with the momentum βm:"]
     if protocol.period > 1:
         lines.append(
             f"k counts periods of {protocol.period} steps: send on a period's first step, and update on its last."
@@ -37,4 +35,5 @@ def update_rule(protocol: Protocol, *, brief: bool = False) -> list[str]:
 
 def parameter_flags(protocol: Protocol) -> str:
     waiting = f" --period {protocol.period}" if protocol.period > 1 else ""
-    return f"--alpha {full(protocol.alpha)} --theta {','.join(map(full, protocol.theta))}{waiting}"
+    momentum = f" --momentum {','.join(map(full, momentum_of(protocol)))}" if protocol.memory else ""
+    return f"--alpha {full(protocol.alpha)}{momentum}{waiting}"

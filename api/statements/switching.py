@@ -1,21 +1,17 @@
 """What holds if the graph changes at every step."""
 
-from memcon.design.result import Design
+from memcon.design.review import Review
 from memcon.models.support.display import Remark
 from memcon.models.support.exact import text_down, text_up
-from memcon.robust.certificate import is_ideal
-from memcon.robust.uncertainty.switching import Switching
-from memcon.statements.subject import GUARANTEED, NOT_GUARANTEED, Statements, Subject
+from memcon.robust.problems.problem import Switching
+from memcon.robust.problems.switching import SwitchingProblem
+from memcon.statements.shapes import GUARANTEED, NOT_GUARANTEED, Statements
 
 
-def statements(subject: Subject) -> Statements:
-    if switching := subject.certificate.switching:
-        yield GUARANTEED if switching.rate < 1 else NOT_GUARANTEED, _bounds(switching)
-    elif (design := subject.design) and design.spectrum.normal and is_ideal(design.certificate):
-        yield GUARANTEED if design.survives_switching else NOT_GUARANTEED, _outlook(design)
-        if not design.survives_switching and design.switching_rate_low > 1:
-            sentence = "If the graph changes at every step, it can diverge."
-            yield NOT_GUARANTEED, Remark(sentence, "For that, use --switching.", brief=True)
+def statements(problem: SwitchingProblem, review: Review) -> Statements:
+    switching = review.certificate.switching
+    assert switching
+    yield GUARANTEED if switching.rate < 1 else NOT_GUARANTEED, _bounds(switching)
 
 
 def fate(switching: Switching) -> str:
@@ -37,16 +33,3 @@ def _bounds(switching: Switching) -> str:
         f"upper bound is {text_up(switching.rate, 9)}.",
         "`memcon design --switching` gives a safe protocol.",
     )
-
-
-def _outlook(design: Design) -> str:
-    if design.survives_switching:
-        sentence = "The rate survives switching: it holds if the graph changes at every step, within the same band."
-        return Remark(sentence, general=True)
-    low = design.switching_rate_low
-    if low > design.rate:
-        harm = "diverge" if low > 1 else f"slow to a rate of {text_down(low, 4)} or worse"
-        sentence = f"The rate does not survive switching: a graph that changes at every step can make it {harm}."
-        return Remark(sentence, "Use --switching.", general=True)
-    sentence = "The rate is not proven to survive switching, where the graph changes at every step."
-    return Remark(sentence, "Use --switching.", general=True)

@@ -7,8 +7,8 @@ from memcon.design.protocols.closed_form import one_tap_protocol
 from memcon.design.protocols.search import Candidate
 from memcon.models.spectrum import Spectrum
 from memcon.models.support.progress import Deadline, Effort
-from memcon.robust.floors.theorems import theorem_bound
-from memcon.robust.floors.witness import Witness, witness_holds
+from memcon.robust.proofs.floors.theorems import theorem_bound
+from memcon.robust.proofs.floors.witness import Witness, witness_holds
 
 USUAL_WORK, PROVING_WORK = 3.8e6, 3e8
 """About five seconds at most, and about six minutes."""

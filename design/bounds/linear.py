@@ -1,12 +1,12 @@
-"""A lower bound on the best rate from a linear program. HiGHS finds the proof, and `robust.floors` checks it."""
+"""A lower bound on the best rate from a linear program. HiGHS finds the proof, and `robust.proofs.floors` checks it."""
 
 import numpy as np
 
 from memcon.models.spectrum import Spectrum
 from memcon.models.support.exact import nearest
-from memcon.robust.floors.linear import conflict, necessary_forms
-from memcon.robust.floors.necessary import Form, witnesses
-from memcon.robust.floors.witness import Witness
+from memcon.robust.proofs.floors.linear import conflict, necessary_faces
+from memcon.robust.proofs.floors.necessary import Affine, known_eigenvalues
+from memcon.robust.proofs.floors.witness import Witness
 
 
 def linear_bound(spectrum: Spectrum, memory: int, known: float, reached: float) -> Witness | None:
@@ -25,20 +25,20 @@ def linear_bound(spectrum: Spectrum, memory: int, known: float, reached: float) 
 
 def linear_witness(spectrum: Spectrum, memory: int, radius: float) -> Witness | None:
     """A proof from the spectrum's two ends that no protocol of this depth has rate ≤ radius < 1, if there is one."""
-    eigenvalues = witnesses(spectrum)
+    eigenvalues = known_eigenvalues(spectrum)
     ends = [min(eigenvalues, key=lambda band: band[1]), eigenvalues[-1]]
-    forms = necessary_forms(ends, memory, radius)
-    rows = _conflicting(forms)
-    if not (rows and conflict([forms[row] for row in rows])):
+    faces = necessary_faces(ends, memory, radius)
+    rows = _conflicting(faces)
+    if not (rows and conflict([faces[row] for row in rows])):
         return None
     return {"radius": radius, "eigenvalues": list(map(list, ends)), "proof": {"conflict": rows}}
 
 
-def _conflicting(forms: list[Form]) -> list[int]:
-    """Maximise the least form. If that is negative, these are the forms that the dual uses."""
+def _conflicting(faces: list[Affine]) -> list[int]:
+    """Maximise the least face. If that is negative, these are the faces that the dual uses."""
     from scipy.optimize import linprog
 
-    rows = np.array([[nearest(entry) for entry in form] for form in forms])
+    rows = np.array([[nearest(entry) for entry in face] for face in faces])
     rows /= np.abs(rows).max(axis=1, keepdims=True).clip(1e-300)
     unknowns = rows.shape[1] - 1
     result = linprog(

@@ -11,14 +11,14 @@ from memcon.design.bounds.semidefinite import solve, step_work
 from memcon.design.protocols.barrier import to_parameters
 from memcon.design.protocols.search import spread_indices
 from memcon.models.protocol import Protocol
+from memcon.models.roots import root_radii
 from memcon.models.spectrum import Band, Spectrum
 from memcon.models.support.exact import rational
 from memcon.models.support.progress import Effort, progress
 from memcon.models.support.results import one_thread
-from memcon.robust.floors.linear import necessary_forms
-from memcon.robust.floors.necessary import Form, witnesses
-from memcon.robust.floors.witness import MOST_CUTS, MOST_EIGENVALUES, Witness, is_refuted
-from memcon.robust.rates.floating import root_radii
+from memcon.robust.proofs.floors.linear import necessary_faces
+from memcon.robust.proofs.floors.necessary import Affine, known_eigenvalues
+from memcon.robust.proofs.floors.witness import MOST_CUTS, MOST_EIGENVALUES, Witness, is_refuted
 
 _CANDIDATES = 200
 _USUAL_STEPS = 16
@@ -47,7 +47,7 @@ class Refuter:
             return None
         with one_thread():
             proof = self._proof(
-                necessary_forms(self._eigenvalues(), self._memory, radius), radius, order, min(cuts, MOST_CUTS)
+                necessary_faces(self._eigenvalues(), self._memory, radius), radius, order, min(cuts, MOST_CUTS)
             )
         eigenvalues = [list(band) for band in self._eigenvalues()]
         return proof and {"radius": radius, "eigenvalues": eigenvalues, "proof": proof}
@@ -55,7 +55,7 @@ class Refuter:
     def _eigenvalues(self) -> list[Band]:
         return [self._candidates[i] for i in self._chosen]
 
-    def _proof(self, faces: list[Form], radius: float, order: int, cuts: int) -> dict[str, Any] | None:
+    def _proof(self, faces: list[Affine], radius: float, order: int, cuts: int) -> dict[str, Any] | None:
         if not self._effort.spend(_SETUP_WORK):
             return None
         try:
@@ -76,7 +76,7 @@ class Refuter:
             proof[side] = half
         return proof
 
-    def _leaf(self, relaxation: Relaxation, faces: list[Form], radius: float) -> tuple[Any, np.ndarray | None]:
+    def _leaf(self, relaxation: Relaxation, faces: list[Affine], radius: float) -> tuple[Any, np.ndarray | None]:
         """A sum of squares, or else moments that satisfy every candidate's conditions. Neither, if the search fails."""
         while True:
             parts = relaxation.parts(self._eigenvalues())
@@ -111,7 +111,7 @@ class Refuter:
         tolerated = 2 * max(0.0, violations[self._chosen].max())
         unused = (name for name in parts if name not in self._parts)
         broken = [name for name in unused if relaxation.shortfalls([parts[name]], moments)[0] > tolerated]
-        new = [int(i) for i in _summits(violations) if violations[i] > tolerated]
+        new = [int(i) for i in _local_maxima(violations) if violations[i] > tolerated]
         new = new[: MOST_EIGENVALUES - len(self._chosen)]
         self._parts += broken
         self._chosen += new  # at the end, since the leaves so far know the others by their places
@@ -133,7 +133,7 @@ def _check_work(conditions: dict[str, np.ndarray], memory: int) -> float:
 def _candidates(spectrum: Spectrum) -> list[Band]:
     """Ascending intervals that each hold an eigenvalue of the target. Of those that overlap, one is kept."""
     kept: list[Band] = []
-    for lo, hi in witnesses(spectrum):
+    for lo, hi in known_eigenvalues(spectrum):
         if not kept or lo > kept[-1][1] * (1 + 1e-11):
             kept.append((lo, hi))
         elif hi - lo < kept[-1][1] - kept[-1][0]:
@@ -145,13 +145,13 @@ def _holding_back(candidates: list[Band], protocol: Protocol) -> list[int]:
     """The two ends, the eigenvalues at which the protocol is slowest, and a few across the whole spectrum."""
     points = np.array(candidates)[:, 0]
     radii = root_radii(protocol.polynomial(points))
-    # Without gaps to exploit, every eigenvalue is as slow as any other, and the summits are only rounding.
+    # Without gaps to exploit, every eigenvalue is as slow as any other, and the maxima are only rounding.
     flat = np.ptp(radii) < 1e-6 * radii.max()
-    slowest = _summits(radii)[: 0 if flat else protocol.memory + 1]
+    slowest = _local_maxima(radii)[: 0 if flat else protocol.memory + 1]
     return list(dict.fromkeys(map(int, [0, len(points) - 1, *slowest, *spread_indices(points, 2 * protocol.memory)])))
 
 
-def _summits(values: np.ndarray) -> np.ndarray:
+def _local_maxima(values: np.ndarray) -> np.ndarray:
     """Where the values have a local maximum, the highest first."""
     padded = np.r_[-np.inf, values, -np.inf]
     places = np.flatnonzero((values > padded[:-2]) & (values >= padded[2:]))

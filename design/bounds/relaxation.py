@@ -17,8 +17,8 @@ from flint import fmpq_mat
 from memcon.design.bounds.semidefinite import Blocks, Stacks
 from memcon.models.spectrum import Band
 from memcon.models.support.exact import nearest, rational
-from memcon.robust.floors.necessary import Form, memory_forms, mode_forms
-from memcon.robust.floors.squares import hermite_half, part_half
+from memcon.robust.proofs.floors.necessary import Affine, memory_coefficients, mode_coefficients
+from memcon.robust.proofs.floors.squares import hermite_half, part_half
 
 _MOMENTS = "one"
 
@@ -29,7 +29,7 @@ class Relaxation:
     `ends` are the least and the greatest eigenvalue. Raises `LinAlgError` if the polytope has no inside in floats.
     """
 
-    def __init__(self, faces: list[Form], ends: tuple[Band, Band], radius: float, order: int) -> None:
+    def __init__(self, faces: list[Affine], ends: tuple[Band, Band], radius: float, order: int) -> None:
         self._size, self._ends = len(faces[0]), (ends[0][0], ends[1][1])
         self._width = self._size if order == 2 else 1
         self.frame = _round_frame(_floats(fmpq_mat(faces)))
@@ -37,8 +37,10 @@ class Relaxation:
         change = fmpq_mat([[rational(entry) for entry in row] for row in self.frame])
         memory, r = self._size - 2, rational(radius)
         self._faces = _floats(fmpq_mat(faces) * change)
-        self._memory = _floats(fmpq_mat(memory_forms(memory, r)) * change)
-        self._modes = [_floats(fmpq_mat(mode_forms(memory, r, (x, x), ends[1][1])[0]) * change) for x in self._ends]
+        self._memory = _floats(fmpq_mat(memory_coefficients(memory, r)) * change)
+        self._modes = [
+            _floats(fmpq_mat(mode_coefficients(memory, r, (x, x), ends[1][1])[0]) * change) for x in self._ends
+        ]
         self.box, sides = _box(self._faces)
         monomials, products = _monomials(self._size)
         # The monomials of degree up to 2 come first.
@@ -107,10 +109,10 @@ class Relaxation:
         return mean, (axes * np.sqrt(variances.clip(1e-12))).T[::-1]
 
     def cut(self, moments: np.ndarray) -> list[float]:
-        """A form in the unknowns v that is 0 at the mean, across the longest axis."""
+        """An affine function of the unknowns v that is 0 at the mean, across the longest axis."""
         mean, axes = self.spread(moments)
-        form = np.linalg.solve(self.frame.T, np.r_[-axes[0] @ mean, axes[0]])
-        return list(map(float, form / np.abs(form).max()))
+        row = np.linalg.solve(self.frame.T, np.r_[-axes[0] @ mean, axes[0]])
+        return list(map(float, row / np.abs(row).max()))
 
     def _localised(self, stack: np.ndarray) -> Blocks:
         """The blocks for a stack of conditions."""

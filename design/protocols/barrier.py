@@ -14,8 +14,8 @@ from functools import cache
 
 import numpy as np
 
+from memcon.models.roots import reflection_coefficients, root_radii
 from memcon.models.support.progress import Deadline
-from memcon.robust.rates.floating import reflection_coefficients, root_radii
 
 LEAST_RADIUS = 1e-10
 _STEP_LENGTHS = np.array([2.5, 1.6, 1.0, 0.6, 0.3, 0.1, 0.03, 0.005])

@@ -7,7 +7,7 @@ from memcon.models.support.errors import MemconError
 from memcon.robust.classical.margin import optimal_gain_margin
 from memcon.robust.classical.pick import interpolating_controller
 from memcon.robust.classical.plant import Plant
-from memcon.robust.rates.disc import ONE
+from memcon.robust.proofs.rates.schur_cohn import ONE
 
 
 def gain_margin_design(spectrum: Spectrum, memory: int) -> Candidate:

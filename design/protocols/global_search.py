@@ -12,10 +12,12 @@ from memcon.design.protocols.search import (
     scaled_samples,
     spread_indices,
     unscaled_protocol,
-    without_dust,
+    without_tiny_taps,
 )
 from memcon.models.spectrum import Spectrum
 from memcon.models.support.progress import Deadline, progress
+
+GLOBAL_METHODS = ("evolution", "annealing")
 
 
 class _Objective:
@@ -81,4 +83,4 @@ def global_design(
     except KeyboardInterrupt:
         deadline.interrupt()
         return found
-    return without_dust(polished, spectrum, deadline) if polished and polished.rate < found.rate else found
+    return without_tiny_taps(polished, spectrum, deadline) if polished and polished.rate < found.rate else found

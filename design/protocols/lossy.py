@@ -12,7 +12,7 @@ from memcon.design.protocols.search import Candidate
 from memcon.models.protocol import Protocol
 from memcon.models.support.progress import Deadline, progress
 from memcon.models.support.results import one_thread
-from memcon.robust.uncertainty.loss.problem import LossProblem
+from memcon.robust.problems.loss import LossProblem
 
 _WORTHWHILE = 1e-3
 """The least share of the steps that more memory, or one more round of the search, must save."""
@@ -78,25 +78,25 @@ def _accuracy(problem: LossProblem, memory: int) -> float:
     return 1e-5 if problem.cost(memory) < _CHEAP else 1e-4
 
 
-def lossy_ladder(problem: LossProblem, memory: int, deadline: Deadline) -> list[Candidate]:
+def lossy_search(problem: LossProblem, memory: int, deadline: Deadline) -> list[Candidate]:
     """The best protocol found at each depth up to `memory`, with its estimated rate."""
     problem.routes(memory)  # refuses a depth that cannot be proven before any work is done
-    guide, ladder, idle = problem.guide(), list[Candidate](), 0
+    guide, by_depth, idle = problem.guide(), list[Candidate](), 0
     guided: list[Protocol] = []
     for depth in range(memory + 1):
-        if ladder and (idle >= _IDLE_DEPTHS or (depth > 1 and deadline.passed())):
-            ladder.append(ladder[-1])
+        if by_depth and (idle >= _IDLE_DEPTHS or (depth > 1 and deadline.passed())):
+            by_depth.append(by_depth[-1])
             continue
-        below = [rung.protocol for rung in ladder[-1:] if depth > 1]
+        below = [each.protocol for each in by_depth[-1:] if depth > 1]
         starts = [*_starts(problem, depth), *below, *guided[-1:]]
         if guide is not problem:
             guided.append(_descend(guide, depth, starts, 0.2, deadline).protocol)
             starts = [guided[-1], *below]
         found = _shortened(_descend(problem, depth, starts, 0.2 if guide is problem else 0.08, deadline), problem)
-        better = not ladder or _saves(found.rate, ladder[-1].rate)
-        ladder.append(found if better else ladder[-1])
+        better = not by_depth or _saves(found.rate, by_depth[-1].rate)
+        by_depth.append(found if better else by_depth[-1])
         idle = 0 if better or depth < 2 else idle + 1
-    return ladder
+    return by_depth
 
 
 def _starts(problem: LossProblem, depth: int) -> list[Protocol]:
@@ -104,12 +104,14 @@ def _starts(problem: LossProblem, depth: int) -> list[Protocol]:
     spectrum = problem.target.spectrum
     if depth == 0:
         return [Protocol(plain_protocol(spectrum.lo, spectrum.hi).alpha * share) for share in (0.9, 1.2, 0.6, 0.2)]
+    if depth > 1:
+        return []
     closed_form = one_tap_protocol(spectrum.lo, spectrum.hi).theta[0]
     thetas = sorted({max(0.0, 1 - (1 - closed_form) * slack) for slack in (1, 2, 4, 16, 1e3, 1e17)})
     return [
         Protocol.from_taps((1 + math.sqrt(theta)) ** 2 / spectrum.hi * share, [-theta])
         for share, theta in product((0.7, 0.9, 0.4, 0.1), thetas)
-    ] * (depth == 1)
+    ]
 
 
 def _descend(

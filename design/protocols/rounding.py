@@ -31,9 +31,9 @@ from memcon.design.protocols.search import (
     unscaled_protocol,
 )
 from memcon.models.protocol import Protocol
+from memcon.models.roots import within
 from memcon.models.spectrum import Spectrum
 from memcon.models.support.progress import Deadline, progress
-from memcon.robust.rates.floating import within
 
 _SHORT_THETA0_PRICE = 0.01
 """The share of the steps that may be given up so that θ0, which agents need not hold, has few digits too."""

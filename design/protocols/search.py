@@ -9,10 +9,10 @@ import numpy as np
 from memcon.design.protocols.barrier import descend, estimated_rates, plain_polynomials, to_parameters, to_points
 from memcon.design.protocols.closed_form import one_tap_protocol
 from memcon.models.protocol import Protocol
+from memcon.models.roots import root_radii, within
 from memcon.models.spectrum import Spectrum
 from memcon.models.support.progress import Deadline, progress
-from memcon.robust.rates.exact import rate_bounds
-from memcon.robust.rates.floating import root_radii, within
+from memcon.robust.proofs.rates.rate import rate_bounds
 
 WORTHWHILE = 1e-4
 """The least share of the steps that more memory must save to be kept."""
@@ -22,7 +22,7 @@ WORTHWHILE = 1e-4
 _STARTS = np.array([(0.0, 30), (0.02, 3), (0.1, 3), (0.4, 3), (0.1, 30), (0.1, 30), (0.4, 30), (0.4, 10)])
 _ROUGH, _FINE = 3e3, 1e6
 _WORKING_SET = 20
-_DUST_PRICE = 1e-6
+_ZEROING_PRICE = 1e-6
 _DEEPEST_SCREENED = 4
 
 
@@ -92,7 +92,7 @@ def search_depth(
         to_beat = min(worthwhile_rate((found or incumbent).rate), 0.99)
         leap = refine(spectrum, _screened_starts(spectrum, memory, rng), np.full(6, 30.0), to_beat, deadline)
         found = leap if leap and leap.rate < to_beat else found
-    return without_dust(found, spectrum, deadline) if found and found.beats(incumbent) else incumbent
+    return without_tiny_taps(found, spectrum, deadline) if found and found.beats(incumbent) else incumbent
 
 
 def _screened_starts(spectrum: Spectrum, memory: int, rng: np.random.Generator) -> np.ndarray:
@@ -103,15 +103,15 @@ def _screened_starts(spectrum: Spectrum, memory: int, rng: np.random.Generator) 
     return trials[np.argsort(estimated_rates(trials, samples[spread_indices(samples, 8)]))[:6]]
 
 
-def without_dust(found: Candidate, spectrum: Spectrum, deadline: Deadline) -> Candidate:
+def without_tiny_taps(found: Candidate, spectrum: Spectrum, deadline: Deadline) -> Candidate:
     """Set to 0 the taps that are only what the search left of 0, if the others can make up for it."""
     parameters = scaled_parameters(found.protocol, spectrum)
-    dust = [m for m, tap in enumerate(parameters) if m and abs(tap) < 2e-3 * min(found.rate, 1) ** (m + 1)]
-    if not (parameters[dust].any() and found.rate < 1):
+    tiny = [m for m, tap in enumerate(parameters) if m and abs(tap) < 2e-3 * min(found.rate, 1) ** (m + 1)]
+    if not (parameters[tiny].any() and found.rate < 1):
         return found
-    parameters[dust] = 0
-    ceiling = found.rate + _DUST_PRICE * min(1, 10 * (1 - found.rate))
-    tidy = refine(spectrum, parameters[None], np.array([30.0]), ceiling, deadline, held=dust)
+    parameters[tiny] = 0
+    ceiling = found.rate + _ZEROING_PRICE * min(1, 10 * (1 - found.rate))
+    tidy = refine(spectrum, parameters[None], np.array([30.0]), ceiling, deadline, held=tiny)
     return tidy if tidy and tidy.rate <= ceiling else found
 
 

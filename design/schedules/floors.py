@@ -1,4 +1,4 @@
-"""Choosing the eigenvalues that prove a floor. `robust/floors/rounds.py` checks them."""
+"""Choosing the eigenvalues that prove a floor. `robust/proofs/floors/rounds.py` checks them."""
 
 import math
 
@@ -8,7 +8,7 @@ from memcon.design.schedules.gains import chebyshev_points
 from memcon.design.schedules.remez import Alternation, minimax
 from memcon.models.spectrum import LARGEST, SMALLEST, Band, Spectrum
 from memcon.models.support.progress import progress
-from memcon.robust.floors.rounds import are_known, chebyshev_rounds, error_floor
+from memcon.robust.proofs.floors.rounds import chebyshev_rounds, error_floor, least_rounds
 
 MAX_ROUNDS_ON_BANDS = 500
 
@@ -25,7 +25,7 @@ class KnownEigenvalues:
         around = Spectrum(padded.tolist()) if solid else ()
         self._enclosures: dict[float, Band] = {}
         end = 0.0
-        for lo, hi in sorted(spectrum.witnesses or ()):
+        for lo, hi in sorted(spectrum.real_enclosures or ()):
             if lo > end + (hi - lo) and lo not in around and hi not in around:
                 self._enclosures[(lo + hi) / 2], end = (lo, hi), hi
         self._bands = np.array(sorted([*solid, *((middle, middle) for middle in self._enclosures)]))
@@ -63,15 +63,13 @@ class KnownEigenvalues:
         if self._widest and len(self._spectrum.bands) == 1:
             return chebyshev_rounds(self._widest, tol)
         rounds, short = fewest_rounds(self._bands, tol, _CHEAP_ROUNDS)
-        points = self._intervals(short)
-        proven = rounds == 1 or (are_known(points, self._spectrum) and error_floor(points, len(points) - 1) > tol)
-        return rounds if proven else None
+        return rounds if least_rounds(self._intervals(short), self._spectrum, tol) == rounds else None
 
     def rule_out(self, rounds: int, tol: float) -> bool:
         """Whether it is proven that so many rounds cannot reach `tol`."""
         if rounds < 1 or (self._widest and rounds < chebyshev_rounds(self._widest, tol)):
             return True
-        return rounds <= MAX_ROUNDS_ON_BANDS and error_floor(self.floor_points(rounds), rounds) > tol
+        return rounds <= MAX_ROUNDS_ON_BANDS and least_rounds(self.floor_points(rounds), self._spectrum, tol) > rounds
 
     def _intervals(self, found: Alternation | None) -> tuple[Band, ...]:
         return tuple(self._enclosures.get(point, (point, point)) for point in found.points.tolist()) if found else ()

@@ -13,7 +13,8 @@ from memcon.models.schedule import MAX_ROUNDS, Gains, Schedule
 from memcon.models.spectrum import LARGEST, SMALLEST, Spectrum
 from memcon.models.support.errors import LimitError, MemconError
 from memcon.models.support.progress import progress
-from memcon.robust.schedules.certified import CertifiedSchedule, certify_schedule, check_suits_schedule
+from memcon.robust.certified_schedule import CertifiedSchedule, certify_schedule
+from memcon.robust.problems.mixes import SCHEDULE, check_mix
 from memcon.robust.targets import Target
 
 _POINT = 1e-6
@@ -26,7 +27,7 @@ _UNNOTICED = 1e-20
 
 class Planner:
     def __init__(self, target: Target, numbers: NumberFormat | None) -> None:
-        check_suits_schedule(target)
+        check_mix(target, SCHEDULE)
         self._target, self._numbers = target, numbers
         self._bands = np.array(target.spectrum.bands)
         self._is_point = self._bands[:, 1] < self._bands[:, 0] * (1 + _POINT)
@@ -39,16 +40,12 @@ class Planner:
         best = self._best(rounds, None)
         assert best is not None
         points = KnownEigenvalues(self._target.spectrum).floor_points(rounds, self._reference)
-        return replace(best, floor_points=points)
+        return best.with_floors(points)
 
     def for_tolerance(self, tol: float) -> CertifiedSchedule:
         best, known = self._shortest(tol), KnownEigenvalues(self._target.spectrum)
-        return replace(
-            best,
-            tol=tol,
-            floor_points=known.floor_points(best.rounds, self._reference),
-            rounds_floor_points=known.rounds_floor_points(tol, best.rounds, self._reference),
-        )
+        points = known.floor_points(best.rounds, self._reference)
+        return best.with_floors(points, tol, known.rounds_floor_points(tol, best.rounds, self._reference))
 
     def _shortest(self, tol: float) -> CertifiedSchedule:
         least, short = fewest_rounds(self._widened()[0], tol, self.limit)
@@ -91,7 +88,7 @@ class Planner:
                 gains = tuple((numbers.nearest(alpha), numbers.nearest(beta)) for alpha, beta in gains)
             progress(f"proving the error of {rounds:,} rounds")
             found.append(certify_schedule(Schedule(gains, period=self._target.uncertainty.delay + 1), self._target))
-        found = [each for each in found if tol is None or each.error <= tol]
+        found = [replace(each, designed=True) for each in found if tol is None or each.error <= tol]
         return min(found, key=lambda each: each.error + each.rounding["float64"], default=None)
 
     def _proposals(self, rounds: int, tol: float | None) -> list[Gains]:

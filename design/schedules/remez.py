@@ -1,7 +1,7 @@
 """The polynomial with p(0) = 1 that is smallest on a union of bands, by Remez's exchange. It proves nothing.
 
 On a *reference* of K + 1 points xi, the polynomial that alternates between ±E is ±E·Π(λ − xi)·Σ wi/(λ − xi), with
-positive weights. So it has one root between each two points and one summit between each two roots, and no grid is
+positive weights. So it has one root between each two points and one extremum between each two roots, and no grid is
 needed to find either. Only differences of points occur, which keeps their digits in a narrow band.
 """
 
@@ -50,9 +50,9 @@ def _exchanged(bands: np.ndarray, points: np.ndarray) -> tuple[Alternation, np.n
     weights = np.exp(np.maximum(logs - logs.max(), -600))
     level = -(np.log(points).sum() + logs.max() + np.log((weights / points).sum()))
     roots = _zeros(points, weights)
-    summits = np.r_[bands[0, 0], _zeros(roots, np.ones(len(roots))), bands[-1, 1]]
+    extrema = np.r_[bands[0, 0], _zeros(roots, np.ones(len(roots))), bands[-1, 1]]
     heights, better = np.zeros(len(points)), points
-    for candidates in _neighbours(bands, summits):
+    for candidates in _neighbours(bands, extrema):
         offsets = candidates[:, None] - points
         sums = (weights / offsets).sum(axis=1)
         sizes = np.log(np.abs(offsets)).sum(axis=1) + np.log(np.abs(sums)) + logs.max()

@@ -8,11 +8,11 @@ import numpy as np
 
 from memcon.design.weights.smoothing import DenseSmoothing, SparseSmoothing
 from memcon.models.networks.network import Network
-from memcon.models.schemes import metropolis_weights
+from memcon.models.runs.schemes import metropolis_weights
 from memcon.models.support.exact import text_down
 from memcon.models.support.progress import Deadline, progress
 from memcon.models.support.results import one_thread
-from memcon.robust.floors.kappa import DualPoint, kappa_lower_bound
+from memcon.robust.proofs.floors.kappa import DualPoint, kappa_lower_bound
 
 DENSE_NODES = 500
 _GOOD_ENOUGH = 5e-4

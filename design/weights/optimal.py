@@ -11,15 +11,15 @@ from memcon.design.weights.first_order import first_order_weights
 from memcon.design.weights.sdp import solve_sdp
 from memcon.models.networks.network import Network
 from memcon.models.networks.sources import as_network
-from memcon.models.schemes import metropolis_weights
+from memcon.models.runs.schemes import metropolis_weights
 from memcon.models.spectrum import Spectrum, kappa_up
 from memcon.models.support.errors import MemconError, quoted
 from memcon.models.support.exact import text_down, text_up
 from memcon.models.support.progress import Deadline
 from memcon.models.support.results import Result, checked_rng
-from memcon.robust.eigenvalues.enclosure import enclose_eigenvalues
-from memcon.robust.floors.kappa import kappa_lower_bound
-from memcon.robust.rates.exact import rate_bounds
+from memcon.robust.eigenvalues import enclose_eigenvalues
+from memcon.robust.proofs.floors.kappa import kappa_lower_bound
+from memcon.robust.proofs.rates.rate import rate_bounds
 
 WEIGHT_METHODS = ("auto", "sdp", "first-order")
 SDP_NODES = 24

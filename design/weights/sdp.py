@@ -7,7 +7,7 @@ import numpy as np
 from memcon.models.networks.network import Network
 from memcon.models.support.errors import LimitError
 from memcon.models.support.progress import Deadline, progress
-from memcon.robust.floors.kappa import DualPoint
+from memcon.robust.proofs.floors.kappa import DualPoint
 
 MAX_SDP_NODES = 120
 

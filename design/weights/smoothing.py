@@ -13,8 +13,8 @@ from scipy.linalg import eigh
 from scipy.sparse.linalg import LinearOperator, eigsh, lobpcg
 
 from memcon.models.networks.network import Network
-from memcon.robust.eigenvalues.inertia import affordable
-from memcon.robust.floors.kappa import DualPoint
+from memcon.robust.proofs.eigenvalues.inertia import affordable
+from memcon.robust.proofs.floors.kappa import DualPoint
 
 
 @dataclass(frozen=True, eq=False)

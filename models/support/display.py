@@ -62,5 +62,5 @@ def html_table(
         for i, row in enumerate(rows)
     )
     top, bottom = ("".join(f"<p>{escaped(each)}</p>" for each in said) for said in (before, after))
-    title = f'<caption style="caption-side: top; text-align: left">{escaped(caption)}</caption>' * bool(caption)
+    title = f'<caption style="caption-side: top; text-align: left">{escaped(caption)}</caption>' if caption else ""
     return f"{top}<table>{title}{body}</table>{bottom}"

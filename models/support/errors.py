@@ -7,9 +7,14 @@ import warnings
 from collections.abc import Callable
 from typing import Any
 
+from memcon.models.support.arguments import in_callers_terms
+
 
 class MemconError(ValueError):
     """Bad input. The message names the cause and the remedy."""
+
+    def __init__(self, message: str = "") -> None:
+        super().__init__(in_callers_terms(message))
 
 
 class LimitError(MemconError):
@@ -26,7 +31,7 @@ def warn(message: str) -> None:
     level = 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("memcon."):
         frame, level = frame.f_back, level + 1
-    warnings.warn(printable(message), MemconWarning, stacklevel=level)
+    warnings.warn(printable(in_callers_terms(message)), MemconWarning, stacklevel=level)
 
 
 def quoted(value: Any) -> str:
@@ -37,7 +42,7 @@ def quoted(value: Any) -> str:
 
 def first_few(items: Any, most: int, text: Callable[[Any], str]) -> str:
     """The start of a sequence or an array for a message, with a mark if there is more."""
-    return ", ".join(map(text, items[:most])) + ", …" * (len(items) > most)
+    return ", ".join(map(text, items[:most])) + (", …" if len(items) > most else "")
 
 
 def counted(count: int, noun: str) -> str:

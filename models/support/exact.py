@@ -87,7 +87,7 @@ def text_down(number: float, digits: int = 6) -> str:
 
 def text_near(number: float, digits: int = 3) -> str:
     """A figure that is only for comparison. Its sign ≈ says that it is no bound."""
-    return "≈ " + _directed_text(number, digits + (0.9 < number < 1), ROUND_HALF_EVEN)
+    return "≈ " + _directed_text(number, digits + 1 if 0.9 < number < 1 else digits, ROUND_HALF_EVEN)
 
 
 def _directed_text(number: float, digits: int, rounding: str) -> str:

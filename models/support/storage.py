@@ -91,6 +91,9 @@ def check_writable(path: FilePath) -> None:
         raise MemconError(f"Cannot write {name!r}, which names a folder. Add the name of a file.")
     if not (os.path.isdir(folder := os.path.dirname(real)) and os.access(folder, os.W_OK)):
         raise MemconError(f"Cannot write {name!r}. Choose a file in a folder that exists and that you can write to.")
+    # Replacing a file needs only the folder's permission, and root needs none.
+    if os.path.exists(real) and not (os.stat(real).st_mode & 0o222 and os.access(real, os.W_OK)):
+        raise MemconError(f"Cannot write {name!r}, which is read-only. Choose another name, or make it writable.")
 
 
 def write_atomically(path: FilePath, data: bytes) -> None:

@@ -20,7 +20,6 @@ from memcon.robust.classical.stability import (
     StabilityTable,
     checked_radius,
     entry_text,
-    hurwitz_image,
     jury_rows,
     jury_table,
     routh_rows,
@@ -29,7 +28,7 @@ from memcon.robust.classical.stability import (
     table_cells,
     table_lines,
 )
-from memcon.robust.rates.disc import scaled, separators
+from memcon.robust.proofs.rates.schur_cohn import hurwitz_image, scaled, separators
 
 MAX_DEGREE_WITH_GAIN = 20
 """For the degree times the highest power of K."""
@@ -119,9 +118,8 @@ def stability(polynomial: Any, *, numerator: Any = None, discrete: bool = False,
     table = routh_table(numbers) if circle is None else jury_table(numbers, circle)
     outside, on = _root_counts(numbers, circle)
     region, edge = _places(circle)
-    counts = [f"{counted(outside, 'unstable root')} {region}"] * bool(outside) + [
-        f"{counted(on, 'root')} on {edge}"
-    ] * bool(on)
+    found = ((outside, f"{counted(outside, 'unstable root')} {region}"), (on, f"{counted(on, 'root')} on {edge}"))
+    counts = [text for count, text in found if count]
     answer = f"Not stable: {', and '.join(counts)}." if counts else f"Stable: no root is {region}, or on {edge}."
     return Stability(text, table, circle, table.stable, outside, on, None, (answer, _rule(circle)), tuple(row))
 
@@ -237,7 +235,8 @@ def _span(lo: _End | None, hi: _End | None) -> str:
 
 
 def _count_text(outside: int, on: int) -> str:
-    return ", and ".join([counted(outside, "unstable root")] * bool(outside) + [f"{on} on the boundary"] * bool(on))
+    found = ((outside, counted(outside, "unstable root")), (on, f"{on} on the boundary"))
+    return ", and ".join(text for count, text in found if count)
 
 
 def _places(circle: Fraction | None) -> tuple[str, str]:

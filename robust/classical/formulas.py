@@ -52,7 +52,9 @@ def _formula(value: Formula | int) -> Formula:
 def polynomial_text(row: list[fmpq_poly], variable: str) -> str:
     """From its coefficients in K, highest power first."""
     terms = [(_in_gain(c), _power(variable, len(row) - 1 - i)) for i, c in enumerate(row) if c]
-    return _sum([(c if len(terms) == 1 and not name else _bracketed(c, "/" * bool(name)), name) for c, name in terms])
+    return _sum(
+        [(c if len(terms) == 1 and not name else _bracketed(c, "/" if name else ""), name) for c, name in terms]
+    )
 
 
 def root_text(factor: fmpz_poly, rank: int, value: float) -> str:
@@ -68,7 +70,8 @@ def root_text(factor: fmpz_poly, rank: int, value: float) -> str:
         while radicand % prime**2 == 0:
             radicand, outside = radicand // prime**2, outside * prime
     common = math.gcd(b, outside, 2 * a)
-    surd = _sum([(str(-b // common), "")] * bool(b) + [(str((2 * rank - 1) * outside // common), f"√{radicand}")])
+    whole = [(str(-b // common), "")] if b else []
+    surd = _sum([*whole, (str((2 * rank - 1) * outside // common), f"√{radicand}")])
     exact = surd if common == 2 * a else f"{_bracketed(surd)}/{2 * a // common}"
     return f"{exact} (≈{value:.10g})"
 

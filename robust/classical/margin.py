@@ -16,8 +16,8 @@ from memcon.models.support.results import Result, finite_or_none
 from memcon.robust.classical.pick import inside, interpolating_controller, least_norm, pick_matrices, slit_parameter
 from memcon.robust.classical.plant import BOUNDARY, Plant
 from memcon.robust.classical.stability import MAX_DEGREE
-from memcon.robust.rates.disc import ONE
-from memcon.robust.rates.gain_range import Range, range_around
+from memcon.robust.proofs.rates.gain_range import Range, range_around
+from memcon.robust.proofs.rates.schur_cohn import ONE
 
 if TYPE_CHECKING:
     import control

@@ -6,7 +6,7 @@ from flint import acb, acb_mat, acb_poly, arb, fmpq, fmpq_mat, fmpq_poly
 
 from memcon.models.support.exact import rational, sqrt_up, working_precision
 from memcon.robust.classical.plant import BOUNDARY, PRECISION, Plant, Roots
-from memcon.robust.rates.disc import scaled
+from memcon.robust.proofs.rates.schur_cohn import scaled
 
 
 def inside(roots: Roots, radius: fmpq) -> Roots:

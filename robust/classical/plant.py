@@ -12,8 +12,9 @@ from flint import acb, fmpq, fmpq_mat, fmpq_poly
 
 from memcon.models.support.errors import LimitError, MemconError, expect
 from memcon.models.support.exact import nearest, rational, working_precision
-from memcon.robust.classical.stability import decimal_fraction, decimal_polynomial, hurwitz_image
-from memcon.robust.rates.gain_range import Range, stable_gains
+from memcon.robust.classical.stability import decimal_fraction, decimal_polynomial
+from memcon.robust.proofs.rates.gain_range import Range, stable_gains
+from memcon.robust.proofs.rates.schur_cohn import hurwitz_image
 
 if TYPE_CHECKING:
     import control

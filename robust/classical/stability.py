@@ -18,7 +18,7 @@ from memcon.models.support.display import html_table
 from memcon.models.support.errors import LimitError, MemconError, expect, quoted
 from memcon.models.support.exact import shortest_text
 from memcon.models.support.foreign import is_instance
-from memcon.robust.rates.disc import in_disc
+from memcon.robust.proofs.rates.schur_cohn import hurwitz_image, in_disc
 
 MAX_DEGREE = 60
 Row = tuple[Fraction, ...]
@@ -68,12 +68,6 @@ def table_lines(table: StabilityTable) -> list[str]:
 def entry_text(entry: Any) -> str:
     """Python refuses to print a whole number of many thousand digits, and FLINT does not."""
     return str(fmpq(*entry.as_integer_ratio()) if isinstance(entry, Fraction) else entry)
-
-
-def hurwitz_image(polynomial: fmpq_poly, degree: int) -> fmpq_poly:
-    """p((s+1)/(s−1))·(s−1)^degree. The map is its own inverse, up to the factor 2^degree."""
-    plus, minus = fmpq_poly([1, 1]), fmpq_poly([-1, 1])
-    return sum((a * plus**k * minus ** (degree - k) for k, a in enumerate(polynomial.coeffs()) if a), fmpq_poly([0]))
 
 
 def bilinear(coefficients: Iterable[Any], radius: Any = 1) -> Row:

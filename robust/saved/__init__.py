@@ -1,1 +1,1 @@
-"""Results as the keys of a file, and the checks of what a file claims."""
+"""What a saved file is about, and the verdicts on what it claims."""

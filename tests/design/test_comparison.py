@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from memcon import Designer, compare, simulate
-from memcon.models.schemes import memory_scheme
+from memcon.models.runs.schemes import memory_scheme
 
 from oracles import PAPER_GRAPHS, TABLE_II, companion, laplacian, nonzero_eigenvalues, random_graph, second_modulus
 

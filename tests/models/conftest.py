@@ -1,6 +1,7 @@
 import pytest
 
 from memcon import read_network
+from memcon.models.support.arguments import on_command_line
 
 
 @pytest.fixture
@@ -12,3 +13,10 @@ def read(tmp_path):
         return read_network(tmp_path / name, **options)
 
     return read
+
+
+@pytest.fixture(autouse=True)
+def flags_in_messages():
+    """These tests hold the advice as the command gives it. tests/api/cli/test_honesty.py holds Python's spelling."""
+    with on_command_line():
+        yield

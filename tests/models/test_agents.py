@@ -3,9 +3,9 @@ import numpy as np
 import pytest
 
 from memcon import Designer, MemconError, Protocol, certify, read_network, simulate
-from memcon.models.agents import Agents
 from memcon.models.networks.channels import channels_of
-from memcon.models.schemes import protocol_scheme
+from memcon.models.runs.agents import Agents
+from memcon.models.runs.schemes import protocol_scheme
 
 from loss_oracles import MODELS, Radio
 from oracles import public_network, random_graph

@@ -9,9 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from memcon import Designer, MemconError, Protocol, Spectrum, certify, noise_amplification
-from memcon.robust.rates.disc import in_disc
-from memcon.robust.rates.exact import root_radius
-from memcon.robust.rates.transient import STEPPED
+from memcon.robust.estimates.mode_transient import STEPPED
+from memcon.robust.proofs.rates.bands import root_radius
+from memcon.robust.proofs.rates.schur_cohn import in_disc
 
 from oracles import companion, gamma_star, laplacian, precise_radius, random_graph, worst_errors
 

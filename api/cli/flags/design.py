@@ -23,6 +23,8 @@ WorstCase = Annotated[
 
 @dataclass(frozen=True)
 class NumberFlags:
+    HEADING = "The agents' numbers"
+
     digits: Annotated[
         int | None, option("--digits", type=int, metavar="D", help="Use parameters of at most D significant digits.")
     ]
@@ -35,6 +37,8 @@ class NumberFlags:
 
 @dataclass(frozen=True)
 class DesignFlags:
+    HEADING = "The search"
+
     memory: Memory
     worst_case: WorstCase
     method: Annotated[
@@ -75,6 +79,8 @@ class DesignFlags:
 
 @dataclass(frozen=True)
 class WeightFlags:
+    HEADING = "Link weights"
+
     optimize: Annotated[bool, option("--optimize-weights", is_flag=True, help="Design the link weights first.")]
     allow_negative: Annotated[
         bool, option("--allow-negative", is_flag=True, help="Let the designed weights be negative.")

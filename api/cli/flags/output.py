@@ -2,18 +2,16 @@
 
 import os
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Annotated, Any
 
 from click import option
 
-import memcon
 from memcon.cli.flags.common import AsJson
 from memcon.cli.terminal import give_up_stdout, note
 from memcon.models.support.errors import MemconError
 from memcon.models.support.storage import STANDARD_STREAM, check_writable, open_descriptor
-from memcon.robust.certificate import Certificate, acting
-from memcon.robust.schedules.certified import CertifiedSchedule
+from memcon.robust.guarantee import Guarantee
 
 _KINDS = {
     "JSON": ("json", "Use `memcon design -o FILE.json`"),
@@ -47,24 +45,12 @@ class OutputFlags:
             save_picture(self.plot, *panels)
             note(f"Wrote {self.plot}.")
 
-    def draw_certificate(self, certificate: Certificate | CertifiedSchedule) -> None:
-        if isinstance(certificate, CertifiedSchedule):
-            self.draw(
-                lambda ax: memcon.plots.error_curve(certificate, ax=ax),
-                lambda ax: memcon.plots.errors(None, certificate, ax=ax),
-            )
-            return
-        if certificate.loss_model:
-            decay = [lambda ax: memcon.plots.errors(None, certificate, ax=ax)] * (certificate.steps is not None)
-            self.draw(lambda ax: memcon.plots.loss_curve(certificate, ax=ax), *decay)
-            return
-        protocol, spectrum = replace(acting(certificate), period=certificate.protocol.period), certificate.spectrum
-        self.draw(
-            lambda ax: (memcon.plots.allowed_region if spectrum.is_complex else memcon.plots.rate_curve)(
-                protocol, spectrum, ax=ax
-            ),
-            lambda ax: memcon.plots.root_locus(protocol, spectrum, ax=ax),
-        )
+    def draw_guarantee(self, guarantee: Guarantee) -> None:
+        """Draw the two panels that say most about what is proven, if --plot was given."""
+        if self.plot is not None:
+            from memcon.plots.panels import error_panel, proof_panels
+
+            self.draw(*list((proof_panels(guarantee) | error_panel(guarantee)).values())[:2])
 
 
 def check_outputs(inputs: Iterable[str | None], outputs: Iterable[str | None]) -> None:

@@ -1,12 +1,12 @@
 """Parameters that the user gives, as numbers or in a file."""
 
 from dataclasses import astuple, dataclass, replace
-from typing import Annotated, Any
+from typing import Annotated
 
 from click import option
 
 from memcon.cli.flags.common import numbers
-from memcon.models.formats.design_file import read_design_file
+from memcon.models.formats.design_file import SavedFile, read_design_file
 from memcon.models.protocol import Protocol
 from memcon.models.schedule import Schedule, saved_rule
 from memcon.models.support.errors import MemconError
@@ -14,6 +14,8 @@ from memcon.models.support.errors import MemconError
 
 @dataclass(frozen=True)
 class ProtocolFlags:
+    HEADING = "Given parameters"
+
     protocol_file: Annotated[
         str | None,
         option(
@@ -24,14 +26,15 @@ class ProtocolFlags:
     ]
     alpha: Annotated[float | None, option("--alpha", type=float, help="The gain α, or step size.")]
     theta: Annotated[
-        str | None, option("--theta", metavar="T0,T1,...", help="The memory weights θ0, θ1, …, which sum to zero.")
+        str | None,
+        option("--theta", metavar="T0,T1,...", help="In place of --momentum: the paper's θ0, θ1, …, which sum to 0."),
     ]
     momentum: Annotated[
         str | None,
         option(
             "--momentum",
             metavar="B1,...",
-            help="Heavy-ball momentum, in place of --theta: the weight of each x(k) − x(k−m).",
+            help="Heavy-ball momentum: the weight of each x(k) − x(k−m).",
         ),
     ]
     period: Annotated[
@@ -42,8 +45,8 @@ class ProtocolFlags:
     def any_given(self) -> bool:
         return any(flag is not None for flag in astuple(self))
 
-    def read(self) -> tuple[Protocol | Schedule, dict[str, Any]]:
-        """The protocol or schedule, and the fields of its file if it has one."""
+    def read(self) -> tuple[Protocol | Schedule, SavedFile | None]:
+        """The protocol or schedule, and its file if it has one."""
         if self.theta is not None and self.momentum is not None:
             raise MemconError("--theta and --momentum each give the memory's weights. Give one of the two.")
         if self.protocol_file is None and self.alpha is not None:
@@ -51,7 +54,7 @@ class ProtocolFlags:
                 protocol = Protocol(self.alpha, tuple(numbers(self.theta or "0", "--theta")))
             else:
                 protocol = Protocol.from_taps(self.alpha, [0.0 - beta for beta in numbers(self.momentum, "--momentum")])
-            return replace(protocol, period=1 if self.period is None else self.period), {}
+            return replace(protocol, period=1 if self.period is None else self.period), None
         if self.protocol_file is None or (self.alpha, self.theta, self.momentum) != (None, None, None):
             raise MemconError(
                 "Give one protocol: either --protocol design.json, or --alpha A with --momentum or --theta."

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class ReadingFlags:
+    HEADING = "Reading a network"
+
     format: Annotated[
         str | None, option("--format", type=Choice(FORMATS), metavar="NAME", help=f"One of {', '.join(FORMATS)}.")
     ]
@@ -78,17 +80,20 @@ class ReadingFlags:
     ]
     seed: Seed
 
-    def networks(self, sources: Sequence[str], *, for_values: bool = False) -> tuple[list["Network"], ReadOptions]:
+    def networks(
+        self, sources: Sequence[str], *, for_values: bool = False, in_turns: bool = False
+    ) -> tuple[list["Network"], ReadOptions]:
         """Read the networks, and say in a line what each was. A flag that has no effect on any is refused.
 
         If a table of values is to be read as well, the flags that only it can use are returned for it.
+        Networks that act `in_turns` may each be disconnected.
         """
         options = self._options()
         idle, networks = options.given(), []
         for source in sources:
             from memcon.models.networks.sources import load_network
 
-            loaded = load_network(source, options, seed=self.seed)
+            loaded = load_network(source, options, seed=self.seed, connected=self.largest_component or not in_turns)
             note(f"Read {loaded.network.summary()}.")
             idle &= loaded.idle
             networks.append(loaded.network)

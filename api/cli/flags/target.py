@@ -15,6 +15,8 @@ from memcon.robust.targets import GraphFamily, Target, as_target
 
 @dataclass(frozen=True)
 class TargetFlags:
+    HEADING = "Bounds in place of a network"
+
     networks: Annotated[tuple[str, ...], argument("networks", nargs=-1, metavar="[NETWORK]...")]
     intervals: Annotated[
         tuple[Band, ...],

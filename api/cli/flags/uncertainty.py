@@ -1,14 +1,14 @@
 """What is uncertain about the network. `design`, `certify` and `report` all take this one list."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any
+from dataclasses import asdict, dataclass, replace
+from typing import TYPE_CHECKING, Annotated
 
 from click import Choice, option
 
 from memcon.cli.terminal import note
-from memcon.models.formats.design_file import conditions
+from memcon.models.formats.design_file import SavedFile
+from memcon.models.formats.saved_networks import own_networks, same_links
 from memcon.models.uncertainty import LOSS_MODELS, Uncertainty
-from memcon.robust.saved.conditions import has_saved_links
 
 if TYPE_CHECKING:
     from memcon.models.networks.network import Network
@@ -32,6 +32,8 @@ Delay = Annotated[
 
 @dataclass(frozen=True)
 class UncertaintyFlags:
+    HEADING = "What is uncertain"
+
     weight_error: Annotated[
         float,
         option(
@@ -56,25 +58,19 @@ class UncertaintyFlags:
     delay: Delay
 
     def value(self) -> Uncertainty:
-        return Uncertainty(
-            self.weight_error,
-            self.link_failures,
-            self.switching,
-            self.loss,
-            self.loss_model,
-            self.max_weight,
-            self.delay or 0,
-        )
+        return Uncertainty(**asdict(replace(self, delay=self.delay or 0)))
 
 
-def note_differences(saved: dict[str, Any], given: Uncertainty, networks: list["Network"], lossy: bool) -> None:
+def note_differences(saved: SavedFile | None, given: Uncertainty, networks: list["Network"], lossy: bool) -> None:
     """A file brings its loss model and its waiting to another network, but not its loss, delay or weights."""
-    made_for = conditions(saved) if saved else {}
-    if made_for.get("loss_model") and given.loss is None and not lossy:
-        flag = f"--loss {made_for['loss']}" if made_for.get("loss") else "--loss Q or --delivery NAME"
+    if not saved:
+        return
+    if saved.get("loss_model") and given.loss is None and not lossy:
+        flag = f"--loss {saved['loss']}" if saved.get("loss") else "--loss Q or --delivery NAME"
         note(f"The file's protocol is for lost messages, and none are lost here. Add {flag} to lose them.")
-    if made_for and given.delay > made_for.get("delay", 0):
-        note(f"The file's protocol is for a delay of at most {made_for.get('delay', 0)}, and here it is {given.delay}.")
-    if saved and len(networks) == 1 and (same := has_saved_links(saved, networks[0])) is not None:
+    if saved["format"] > 1 and given.delay > saved.get("delay", 0):
+        note(f"The file's protocol is for a delay of at most {saved.get('delay', 0)}, and here it is {given.delay}.")
+    if len(networks) == 1 and (own := own_networks(saved)):
+        same = any(same_links(each, networks[0]) for each in own)
         other = "The file's protocol was designed for other links, weights or deliveries than this network's."
         note("The file's links are this network's." if same else other)

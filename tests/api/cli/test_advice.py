@@ -83,11 +83,11 @@ def test_a_design_for_switching_says_what_it_is_and_what_its_bound_covers(comman
 )
 def test_the_printed_rate_holds_for_the_printed_parameters_as_decimals_and_as_floats(command, target, eigenvalues):
     text = command("design", target).stdout
-    alpha, theta = re.search(r"--alpha (\S+) --theta (\S+)", text).groups()
+    alpha, momentum = re.search(r"--alpha (\S+) --momentum (\S+)", text).groups()
     with mpmath.workdps(80):
         rate = mpmath.mpf(re.search(r"rate \(proven\) +(\S+)", text)[1])
         for number, value in product([Fraction, lambda text: Fraction(float(text))], eigenvalues):
-            taps = [number(tap) for tap in theta.split(",")[1:]]
+            taps = [-number(beta) for beta in momentum.split(",")]
             row = [1, number(alpha) * number(value) + sum(taps) - 1, *(-tap for tap in taps)]
             exact = [mpmath.mpf(entry.numerator) / entry.denominator for entry in map(Fraction, row[::-1])]
             assert max(map(abs, mpmath.polyroots(exact, maxsteps=2000, extraprec=800, asc=True))) <= rate

@@ -47,7 +47,7 @@ def test_the_text_says_what_is_guaranteed_and_what_is_not(command):
 @pytest.mark.parametrize("target", ["karate", "path:300", "star:9 --memory 5", "--interval 1e-9 1e3"])
 def test_printed_parameters_certify_the_printed_rate(command, target):
     text = command("design", target).stdout
-    flags, rate = re.search(r"--alpha \S+ --theta \S+", text)[0], re.search(r"rate \(proven\) +(\S+)", text)[1]
+    flags, rate = re.search(r"--alpha \S+ --momentum \S+", text)[0], re.search(r"rate \(proven\) +(\S+)", text)[1]
     certified = command.json("certify", target.replace("--memory 5", ""), flags, "--rate", rate)["rate"]
     assert Fraction(certified) <= Fraction(rate)
     assert Fraction(re.search(r"below\s+(\d\.\d+)", text)[1]) <= Fraction(command.json("design", target)["lower_bound"])

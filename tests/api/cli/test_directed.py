@@ -10,9 +10,8 @@ import pytest
 
 import memcon
 from memcon import plots
-from memcon.models.support.progress import Deadline
 
-from oracles import ROOT, laplacian, said
+from oracles import ROOT, laplacian, said, search_only
 
 RING = 0.5 * (np.eye(8) + np.roll(np.eye(8), 1, axis=1))
 
@@ -201,7 +200,7 @@ def test_the_table_in_the_docs_is_true():
     rows = re.findall(r"^\| `(\S+:\d+)` \| (0\..*) \|$", page, re.M)
     assert len(rows) == 4
     for name, cells in rows:
-        designs = memcon.Designer(name, 2)._complex_ladder(memcon.spectrum_of(name), 2, "auto", Deadline(None))
+        designs = search_only(memcon.Designer(memcon.spectrum_of(name), 2)).sweep()
         assert [0 <= float(cell) - each.rate < 1e-4 for cell, each in zip(cells.split(" | "), designs)] == [True] * 3
 
 

@@ -275,7 +275,7 @@ def test_each_mix_of_loss_model_delay_and_period_runs_as_certified_or_is_refused
         protocol = Protocol(0.0625, (0.125, -0.125), period=period, loss_model=model)
         case = Case(protocol, "cycle:4", {"loss": loss, "delay": delay})
         if model == "catch-up" and delay >= period:
-            with pytest.raises(MemconError, match=f"catch-up .* --period {delay + 1}"):
+            with pytest.raises(MemconError, match=f"catch-up .* period={delay + 1}"):
                 python_agent(case.result)
             continue
         states, arrived = case.simulated(24)
@@ -289,7 +289,7 @@ def test_a_compiled_agent_that_waits_too_briefly_follows_simulate(compiled):
 
 
 def test_catch_up_is_refused_under_switching(python_agent):
-    with pytest.raises(MemconError, match=r"catch-up .* --switching"):
+    with pytest.raises(MemconError, match=r"catch-up .* switching=True"):
         python_agent(memcon.certify(Protocol(0.25, loss_model="catch-up"), "cycle:4", switching=True))
 
 

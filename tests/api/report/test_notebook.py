@@ -12,7 +12,7 @@ def test_results_show_themselves_in_a_notebook(parse):
     design = memcon.Designer("star:9").rootopt()
     assert (
         repr(design)
-        == "Design(memory=1, alpha=0.25, theta=(0.25, -0.25), rate=0.5, lower_bound=0.5, steps=26, basis=proven)"
+        == "Design(memory=1, alpha=0.25, momentum=(0.25,), rate=0.5, lower_bound=0.5, steps=26, basis=proven)"
     )
     assert "rate0.5" in parse(design._repr_html_()).text and "--" not in design._repr_html_()
 
@@ -23,7 +23,7 @@ def test_results_show_themselves_in_a_notebook(parse):
         (lambda: memcon.Designer("star:9", 3).sweep(), "0.388108"),
         (lambda: memcon.Designer(memcon.Spectrum.interval(1, 9)).schedule(), "11 more"),
         (lambda: memcon.Schedule([(0.125, 0)]), "0.125"),
-        (lambda: memcon.Protocol(0.25, (0.5, -0.5)), "θ1-0.5"),
+        (lambda: memcon.Protocol(0.25, (0.5, -0.5)), "β10.5"),
         (lambda: memcon.certify(memcon.Protocol(0.1), "star:9", switching=True).switching, "rate0.9"),
         (lambda: memcon.Spectrum.points([1 + 1j, 2]), "1 ± 1j"),
         (lambda: memcon.read_network("karate"), "links78"),

@@ -145,11 +145,19 @@ def test_on_its_own_network_a_design_keeps_what_is_uncertain(read, tmp_path):
 @pytest.mark.parametrize(
     ("network", "flags", "words"),
     [
-        ("star:9", "--memory 3", ["no protocol with 3 taps", "depends on the exact eigenvalues", "≈ 0.8"]),
-        ("path:3", "--loss 0.2", ["losing 20% of its messages", "no protocol with 1 tap", "miss the average"]),
-        ("star:9", "--weight-error 0.1", ["no protocol with 1 tap", "plain consensus"]),
+        (
+            "star:9",
+            "--memory 3",
+            ["no choice of gain and momentum with 3 taps", "depends on the exact eigenvalues", "≈ 0.8"],
+        ),
+        (
+            "path:3",
+            "--loss 0.2",
+            ["losing 20% of its messages", "no choice of gain and momentum with 1 tap", "miss the average"],
+        ),
+        ("star:9", "--weight-error 0.1", ["no choice of gain and momentum with 1 tap", "plain consensus"]),
         ("--interval 1 9", "--delay 2", ["Waiting covers any delay", "plain consensus"]),
-        ("directed-cycle:3", "--memory 0", ["no protocol with 0 taps", "plain consensus"]),
+        ("directed-cycle:3", "--memory 0", ["no choice of gain without momentum", "plain consensus"]),
     ],
 )
 def test_a_report_on_a_saved_design_shows_all_that_design_printed(command, read, network, flags, words):

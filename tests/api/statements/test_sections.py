@@ -1,13 +1,13 @@
 import html
 
 import memcon
-from memcon.statements import sections
-from memcon.statements.subject import GUARANTEED
+from memcon.statements import account
+from memcon.statements.shapes import GUARANTEED
 
 
 def test_a_new_topic_reaches_the_terminal_the_notebook_and_the_report(command, monkeypatch, tmp_path):
     sentence = "It holds if a < b."
-    monkeypatch.setattr(sections, "TOPICS", (*sections.TOPICS, lambda subject: [(GUARANTEED, sentence)]))
+    monkeypatch.setattr(account, "_TOPICS", (*account._TOPICS, lambda review: [(GUARANTEED, sentence)]))
     assert sentence in command("design --interval 1 9").stdout
     assert sentence in command("certify --interval 1 9 --alpha 0.2").stdout
     design = memcon.Designer(memcon.Spectrum.interval(1, 9)).rootopt()

@@ -14,9 +14,10 @@ from memcon.design.bounds import best, linear, refuter
 from memcon.design.bounds.refuter import Refuter
 from memcon.design.bounds.relaxation import Relaxation
 from memcon.design.protocols.search import Candidate
+from memcon.design.strategies import bands
 from memcon.models.support.progress import Deadline, Effort
-from memcon.robust.floors.linear import necessary_forms
-from memcon.robust.floors.witness import witness_holds
+from memcon.robust.proofs.floors.linear import necessary_faces
+from memcon.robust.proofs.floors.witness import witness_holds
 
 from oracles import ROOT, precise_radius, said
 
@@ -58,7 +59,7 @@ def test_eigenvalues_that_the_target_lacks_are_rejected(design, witness):
     for gone in range(len(bands)):
         assert not witness_holds(witness, Spectrum(bands[:gone] + bands[gone + 1 :]), 4)
     # A band that only covers the eigenvalues does not have those inside it.
-    assert not witness_holds(witness, Spectrum([(0.5, 4)], witnesses=(bands[0], bands[-1])), 4)
+    assert not witness_holds(witness, Spectrum([(0.5, 4)], real_enclosures=(bands[0], bands[-1])), 4)
 
 
 def zeroed(rows):
@@ -158,8 +159,8 @@ def test_cuts_prove_what_one_relaxation_cannot(design):
 
 @pytest.mark.parametrize("numbers", [{}, {"float32": True}], ids=str)
 def test_room_that_the_bound_shows_is_filled(monkeypatch, numbers):
-    monkeypatch.setattr(designer, "search_depth", lambda spectrum, depth, incumbent, *_: incumbent)
-    assert designer.search_only(Designer("barbell:10", 4)).rootopt().rate > 0.786
+    monkeypatch.setattr(bands, "search_depth", lambda spectrum, depth, incumbent, *_: incumbent)
+    assert designer.quick_design("barbell:10", 4).rate > 0.786
     found = Designer("barbell:10", 4, **numbers).rootopt()
     assert 0.6854 < found.lower_bound <= found.rate == certify(found.protocol, "barbell:10").rate < 0.6856
 
@@ -235,14 +236,14 @@ def test_a_failed_witness_never_raises_the_bound(tmp_path):
 def test_a_condition_of_no_size_is_rejected():
     band = Spectrum.interval(1, 9)
     ends = [(1.0, 1.0), (9.0, 9.0)]
-    relaxation = Relaxation(necessary_forms(ends, 1, 0.9), ends, 0.9, 1)
+    relaxation = Relaxation(necessary_faces(ends, 1, 0.9), ends, 0.9, 1)
     proof = {"frame": relaxation.frame[1:].tolist(), "box": relaxation.box, "factors": {"hermite 0 1": [[1]]}}
     assert not witness_holds({"radius": 0.9, "eigenvalues": ends, "proof": proof}, band, 1)
 
 
 def test_leaves_stay_valid_when_a_later_one_takes_in_more_eigenvalues(monkeypatch):
     spectrum = spectrum_of("wheel:20")
-    found = designer.search_only(Designer(spectrum, 5)).rootopt()
+    found = designer.quick_design(spectrum, 5)
     search, honest, leaves = Refuter(spectrum, found.protocol, Effort(2e7, Deadline(None))), Refuter._leaf, []
     del search._chosen[5:]
 

@@ -9,11 +9,11 @@ from memcon import Designer, GraphFamily, Protocol, Spectrum, certify, spectrum_
 from memcon.design import designer
 from memcon.design.bounds.best import USUAL_WORK, lower_bound
 from memcon.design.protocols import barrier
-from memcon.design.protocols.search import Candidate
+from memcon.design.protocols.search import Candidate, search_depth
 from memcon.models.support.progress import Deadline, Effort
-from memcon.robust.floors.linear import is_contradiction
+from memcon.robust.proofs.floors.linear import is_contradiction
 
-from oracles import ROOT, precise_radius
+from oracles import ROOT, precise_radius, search_only
 
 # The best rates known before this search, at depths 2 to 7.
 BEST_KNOWN = {
@@ -35,7 +35,7 @@ DOCUMENTED = {name: row.split(" | ") for name, row in zip(BEST_KNOWN, _ROWS[:10]
 
 @pytest.mark.parametrize("name", BEST_KNOWN)
 def test_best_known_rates_and_their_bounds(name):
-    designs = designer.search_only(Designer(TARGETS.get(name, name), 7)).sweep()
+    designs = search_only(Designer(TARGETS.get(name, name), 7)).sweep()
     rates = [design.rate for design in designs]
     assert all(rate <= known + 1e-5 for rate, known in zip(rates[2:], BEST_KNOWN[name], strict=True))
     assert rates == sorted(rates, reverse=True)
@@ -65,7 +65,7 @@ def test_no_protocol_is_below_a_lower_bound(seed):
     design, method = Designer(spectrum, memory).rootopt(), ("annealing", "annealing", "evolution", "auto")[min(seed, 3)]
     rivals = [
         design.protocol,
-        designer.search_only(Designer(spectrum, memory, rng=seed + 1)).rootopt(method=method).protocol,
+        search_only(Designer(spectrum, memory, rng=seed + 1)).rootopt(method=method).protocol,
     ]
     for size in np.geomspace(1e-9, 1e-2, 12):
         alpha, *taps = np.array([design.protocol.alpha, *design.protocol.theta[1:]]) * (
@@ -106,11 +106,11 @@ def test_the_barriers_derivatives_match_differences():
 
 
 def test_the_search_repeats_itself_at_every_depth():
-    assert Designer("cycle:8", 5).rootopt().protocol == designer.search_only(Designer("cycle:8", 6)).sweep()[5].protocol
+    assert Designer("cycle:8", 5).rootopt().protocol == search_only(Designer("cycle:8", 6)).sweep()[5].protocol
 
 
 def test_depth_12():
-    design = designer.search_only(Designer("star:9", 12)).rootopt()
+    design = designer.quick_design("star:9", 12)
     assert design.lower_bound <= design.rate < 0.27 and design.protocol.memory == 12
 
 
@@ -119,14 +119,14 @@ def test_useless_memory_is_padding():
 
 
 def test_ctrl_c_returns_the_best_so_far(monkeypatch):
-    searching = designer.search_depth
+    searching = search_depth
 
     def interrupted(spectrum, depth, *arguments):
         if depth == 5:
             raise KeyboardInterrupt
         return searching(spectrum, depth, *arguments)
 
-    monkeypatch.setattr(designer, "search_depth", interrupted)
+    monkeypatch.setattr("memcon.design.strategies.bands.search_depth", interrupted)
     design = Designer("star:9", 7).rootopt()
     assert (design.finished, design.protocol.memory, design.rate) == (False, 7, pytest.approx(0.388108, abs=1e-6))
 

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 from memcon import Designer, MemconError, Spectrum
-from memcon.design import designer
 from memcon.design.protocols import search
 from memcon.design.protocols.global_search import global_minimum
 from memcon.models.support.progress import Deadline
@@ -20,7 +19,7 @@ GRAPHS = [nx.star_graph(8), nx.path_graph(8), random_graph(np.random.default_rng
 @pytest.fixture
 def no_closed_form(monkeypatch):
     """A numerical route that reached for the closed form would now fail."""
-    monkeypatch.setattr(designer, "closed_form_protocol", None)
+    monkeypatch.setattr("memcon.design.strategies.bands.closed_form_protocol", None)
     monkeypatch.setattr(search, "one_tap_protocol", None)
 
 

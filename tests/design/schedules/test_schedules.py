@@ -179,10 +179,10 @@ def test_past_the_limit_design_is_named(bands, ask):
     ("target", "options", "ask", "named"),
     [
         (nx.path_graph(8, create_using=nx.DiGraph), {}, {}, "directed"),
-        ("star:9", {"loss": 0.1}, {}, "--loss"),
+        ("star:9", {"loss": 0.1}, {}, "loss="),
         ("star:9", {"switching": True}, {}, "--switching"),
         ("star:9", {"memory": 0}, {}, "memory"),
-        ("star:9", {}, {"rounds": 3, "tol": 1e-3}, "--rounds and --tol"),
+        ("star:9", {}, {"rounds": 3, "tol": 1e-3}, "rounds= and tol="),
         ("star:9", {}, {"rounds": 0}, "rounds"),
         (Spectrum.interval(1, 100), {"fixed_point": 3}, {}, "more digits"),
     ],

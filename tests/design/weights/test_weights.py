@@ -8,7 +8,7 @@ from memcon.design.weights.sdp import solve_sdp
 from memcon.design.weights.smoothing import DenseSmoothing, SparseSmoothing
 from memcon.models.networks.sources import as_network
 from memcon.models.support.progress import Deadline
-from memcon.robust.floors.kappa import DualPoint, kappa_lower_bound
+from memcon.robust.proofs.floors.kappa import DualPoint, kappa_lower_bound
 
 from oracles import edges, gamma_star, nonzero_eigenvalues, public_network, random_graph
 

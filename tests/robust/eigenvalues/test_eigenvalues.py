@@ -8,9 +8,9 @@ import pytest
 import memcon
 from memcon import MemconError, enclose_eigenvalues, read_network
 from memcon.models.networks.sources import as_network
-from memcon.robust.eigenvalues import dense as dense_eigenvalues
-from memcon.robust.eigenvalues import lanczos
-from memcon.robust.eigenvalues.inertia import ShiftedLaplacian, affordable, proven_ends
+from memcon.robust.proofs.eigenvalues import dense as dense_eigenvalues
+from memcon.robust.proofs.eigenvalues import lanczos
+from memcon.robust.proofs.eigenvalues.inertia import ShiftedLaplacian, affordable, proven_ends
 
 from oracles import dense_rate, laplacian, nonzero_eigenvalues, random_graph
 
@@ -36,7 +36,7 @@ def test_every_precise_eigenvalue_is_enclosed(seed):
     for _, _, data in graph.edges(data=True):
         data["weight"] *= scale * 10.0 ** rng.integers(-3, 3)
     found = enclose_eigenvalues(graph)
-    assert all(map(holds, found.spectrum.witnesses, precise_eigenvalues(graph)))
+    assert all(map(holds, found.spectrum.real_enclosures, precise_eigenvalues(graph)))
     assert found.lambda_n[1] / found.lambda_n[0] < 1 + 1e-12
 
 
@@ -44,7 +44,7 @@ def test_a_wrong_answer_from_lapack_widens_the_enclosures(monkeypatch):
     graph, honest = random_graph(np.random.default_rng(0), 8), np.linalg.eigh
     truth = nonzero_eigenvalues(graph)
     monkeypatch.setattr(dense_eigenvalues.np.linalg, "eigh", lambda a: (honest(a)[0] + 1e-3, honest(a)[1]))
-    assert all(map(holds, enclose_eigenvalues(graph).spectrum.witnesses, truth))
+    assert all(map(holds, enclose_eigenvalues(graph).spectrum.real_enclosures, truth))
 
 
 def test_simple_eigenvalues_are_exact_and_near_ones_are_not():
@@ -54,7 +54,7 @@ def test_simple_eigenvalues_are_exact_and_near_ones_are_not():
     assert all(
         map(
             lambda band, value: holds(band, value, mpmath.mpf("1e-40")),
-            enclose_eigenvalues(graph).spectrum.witnesses,
+            enclose_eigenvalues(graph).spectrum.real_enclosures,
             precise_eigenvalues(graph),
         )
     )
@@ -145,14 +145,14 @@ def test_counts_bound_the_eigenvalue_from_the_right_side():
 
 def test_a_poor_estimate_is_corrected_by_the_counts(monkeypatch):
     network, truth, rng = middling(2)
-    monkeypatch.setattr("memcon.robust.eigenvalues.inertia.top_vector", lambda apply, start, **_: start)
+    monkeypatch.setattr("memcon.robust.proofs.eigenvalues.inertia.top_vector", lambda apply, start, **_: start)
     second, last = proven_ends(network, rng)
     assert holds(second, truth[0]) and holds(last, truth[-1]) and second[1] <= 1.001 * second[0]
 
 
 def test_lanczos_cut_short_gives_a_wide_enclosure_and_not_an_estimate(monkeypatch):
     monkeypatch.setattr(lanczos, "MAX_STEPS", 1)
-    monkeypatch.setattr("memcon.robust.eigenvalues.inertia.affordable", lambda _: False)
+    monkeypatch.setattr("memcon.robust.proofs.eigenvalues.inertia.affordable", lambda _: False)
     found = enclose_eigenvalues("path:5000")
     assert holds(found.lambda_2, path_ends(5000)[0]) and "could not be narrowed" in found.caveats[0]
 
@@ -172,7 +172,7 @@ def directed(kind, rng):
 @pytest.mark.parametrize("seed", range(3))
 def test_directed_networks_with_real_eigenvalues(kind, seed):
     graph = directed(kind, np.random.default_rng(seed))
-    witnesses = enclose_eigenvalues(graph).spectrum.witnesses
+    witnesses = enclose_eigenvalues(graph).spectrum.real_enclosures
     assert all(
         holds(band, value, mpmath.mpf("1e-20"))
         for band, value in zip(witnesses, precise_eigenvalues(graph), strict=True)

@@ -20,7 +20,8 @@ from scipy.linalg import hadamard, helmert
 
 from memcon import MemconError, enclose_eigenvalues
 from memcon.models.networks.sources import as_network
-from memcon.robust.eigenvalues import dense, directed, enclosure, graph_bounds, inertia, lanczos
+from memcon.robust.proofs import rounding
+from memcon.robust.proofs.eigenvalues import dense, directed, enclosure, graph_bounds, inertia, lanczos
 
 from oracles import random_graph
 
@@ -136,14 +137,14 @@ def test_kahans_bound_is_allowed_in_full(monkeypatch):
 
 def test_the_rounding_of_the_residual_is_allowed_in_full(monkeypatch):
     # Each entry of AX − XD is two products and a difference, of size 2·|λ| in all.
-    monkeypatch.setattr(dense, "UNIT_ROUNDOFF", 2.0**-24)
+    monkeypatch.setattr(rounding, "UNIT_ROUNDOFF", 2.0**-24)
     lo, hi = dense.enclose_symmetric(sp.csr_array(np.diag([3.0, 4.0])), 0)[0]
     assert min(3 - lo, hi - 3) >= math.sqrt(2) * 3 * 2.0**-24 * math.hypot(6, 8)
 
 
 def test_the_rounding_of_the_orthogonality_check_is_allowed_in_full(monkeypatch):
     # In half precision, XᵀX of this size could be off by more than the check allows.
-    monkeypatch.setattr(dense, "UNIT_ROUNDOFF", 2.0**-11)
+    monkeypatch.setattr(rounding, "UNIT_ROUNDOFF", 2.0**-11)
     with pytest.raises(MemconError, match="not orthogonal"):
         dense.enclose_symmetric(sp.csr_array(np.eye(8)), 0)
 
@@ -151,7 +152,7 @@ def test_the_rounding_of_the_orthogonality_check_is_allowed_in_full(monkeypatch)
 @pytest.mark.parametrize("error", [1e-20, 0.1, 1 + 2.0**-52])
 def test_enclosures_hold_for_every_matrix_within_the_error(monkeypatch, error):
     # A diagonal matrix leaves nothing to round but the ends themselves.
-    monkeypatch.setattr(dense, "UNIT_ROUNDOFF", 0.0)
+    monkeypatch.setattr(rounding, "UNIT_ROUNDOFF", 0.0)
     rows = dense.enclose_symmetric(sp.csr_array(np.diag([1.0, 5.0])), error)
     for sign in (1, -1):
         assert_enclosed(rows, [value + sign * Fraction(error) for value in (1, 5)])
@@ -173,13 +174,13 @@ def test_degree_errors_cover_the_sum_in_any_order(row):
 @pytest.mark.parametrize("seed", range(3))
 def test_enclosures_hold_when_the_degrees_are_rounded(single_precision_degrees, seed):
     network = lollipop_in_single_precision(seed)
-    assert_enclosed(enclose_eigenvalues(network).spectrum.witnesses, true_eigenvalues(network)[1:])
+    assert_enclosed(enclose_eigenvalues(network).spectrum.real_enclosures, true_eigenvalues(network)[1:])
 
 
 def test_a_cluster_is_not_shrunk_to_a_number_that_only_some_of_it_equals():
     network = weighted(nx.star_graph(4), [1, 1, 1, 1 + 2.0**-50])
     truth = [mpmath.chop(value - 1, 1e-50) + 1 for value in true_eigenvalues(network)[1:]]
-    assert_enclosed(enclose_eigenvalues(network).spectrum.witnesses, truth)
+    assert_enclosed(enclose_eigenvalues(network).spectrum.real_enclosures, truth)
 
 
 # Counts from a factorisation
@@ -400,7 +401,7 @@ def test_rayleigh_bounds_hold_the_exact_quotient(mean, cancelling):
 
 def test_the_rounding_of_both_sums_of_a_rayleigh_quotient_is_allowed_in_full(monkeypatch):
     # The quotient is exactly 2, from sums of 200 links and of 200 nodes.
-    monkeypatch.setattr(dense, "UNIT_ROUNDOFF", 2.0**-24)
+    monkeypatch.setattr(rounding, "UNIT_ROUNDOFF", 2.0**-24)
     lo, hi = graph_bounds.rayleigh_quotient(as_network("cycle:200"), np.tile([1.0, 1, -1, -1], 50))
     assert min(2 - lo, hi - 2) >= 2 * (2 * 2 * (200 + 200)) * 2.0**-24
 
@@ -438,7 +439,7 @@ def two_way_star(rng, dtype=float):
 @pytest.mark.parametrize("seed", range(3))
 def test_reversible_enclosures_hold_when_the_degrees_are_rounded(single_precision_degrees, seed):
     network = two_way_star(np.random.default_rng(seed), np.float32)
-    assert_enclosed(enclose_eigenvalues(network).spectrum.witnesses, true_eigenvalues(network)[1:])
+    assert_enclosed(enclose_eigenvalues(network).spectrum.real_enclosures, true_eigenvalues(network)[1:])
 
 
 def test_reversible_enclosures_cover_the_rounding_of_the_square_roots(monkeypatch):
@@ -471,4 +472,4 @@ def test_nearly_reversible_weights_with_a_complex_pair_are_not_passed_as_real(fo
 @pytest.mark.parametrize("weight", [5.1, 6.3, 7.7, 8.9])
 def test_roots_of_an_exact_characteristic_polynomial_are_rounded_outward(weight):
     network = as_network(nx.DiGraph([(0, 1), (1, 2), (2, 0, {"weight": weight})]))
-    assert_enclosed(enclose_eigenvalues(network).spectrum.witnesses, true_eigenvalues(network)[1:])
+    assert_enclosed(enclose_eigenvalues(network).spectrum.real_enclosures, true_eigenvalues(network)[1:])

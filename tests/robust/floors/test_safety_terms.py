@@ -17,13 +17,13 @@ from memcon.design.weights import first_order
 from memcon.models.networks.sources import as_network
 from memcon.models.support.exact import nearest, rational
 from memcon.models.support.progress import Deadline, Effort
-from memcon.robust.floors import kappa, squares
-from memcon.robust.floors.kappa import DualPoint, kappa_lower_bound
-from memcon.robust.floors.linear import necessary_forms
-from memcon.robust.floors.necessary import mode_forms, witnesses
-from memcon.robust.floors.squares import box_sides, greatest_on_box, hermite_half, part_half
-from memcon.robust.floors.theorems import closed_form_bound, theorem_bound
-from memcon.robust.floors.witness import is_refuted, witness_holds
+from memcon.robust.proofs.floors import kappa, squares
+from memcon.robust.proofs.floors.kappa import DualPoint, kappa_lower_bound
+from memcon.robust.proofs.floors.linear import necessary_faces
+from memcon.robust.proofs.floors.necessary import known_eigenvalues, mode_coefficients
+from memcon.robust.proofs.floors.squares import box_sides, greatest_on_box, hermite_half, part_half
+from memcon.robust.proofs.floors.theorems import closed_form_bound, theorem_bound
+from memcon.robust.proofs.floors.witness import is_refuted, witness_holds
 
 from oracles import nonzero_eigenvalues, precise_radius
 
@@ -102,13 +102,13 @@ def test_closed_form_bounds_are_rounded_down(memory):
 @pytest.mark.parametrize("memory", [0, 1, 2, 3])
 def test_theorems_count_only_on_the_inner_ends_of_witnesses(memory):
     # The eigenvalues may be just 2 and 7.
-    spectrum = Spectrum(((1, 9),), witnesses=((1, 2), (7, 9)))
+    spectrum = Spectrum(((1, 9),), real_enclosures=((1, 2), (7, 9)))
     assert theorem_bound(spectrum, memory) <= (best_rate(2, 7, memory) if memory <= 2 else 0)
 
 
 def test_bands_that_only_cover_the_eigenvalues_give_no_witnesses():
-    spectrum = Spectrum(((1, 9),), witnesses=((1, 2), (7, 9)), attained=((3, 4),))
-    assert all(band in spectrum.witnesses or 3 <= band[0] <= band[1] <= 4 for band in witnesses(spectrum))
+    spectrum = Spectrum(((1, 9),), real_enclosures=((1, 2), (7, 9)), attained=((3, 4),))
+    assert all(band in spectrum.real_enclosures or 3 <= band[0] <= band[1] <= 4 for band in known_eigenvalues(spectrum))
 
 
 # What a protocol must satisfy
@@ -163,7 +163,7 @@ def reached(request):
 @pytest.mark.parametrize("memory", [1, 3, 4])
 def test_forms_bracket_each_coefficient_wherever_the_eigenvalue_is_in_its_witness(memory):
     protocol = Protocol.from_taps(0.3, np.random.default_rng(memory).normal(size=memory) / 5)
-    below, above = (values_of(forms, protocol, 0.7, 9) for forms in mode_forms(memory, rational(0.7), (2, 3), 9))
+    below, above = (values_of(forms, protocol, 0.7, 9) for forms in mode_coefficients(memory, rational(0.7), (2, 3), 9))
     for eigenvalue in (2, 2.4, 3):
         assert all(lo <= b <= hi for lo, b, hi in zip(below, image(protocol, eigenvalue, 0.7), above, strict=True))
 
@@ -176,7 +176,7 @@ def witnesses_around(eigenvalues, down, up):
 def test_a_protocol_that_reaches_the_radius_meets_every_necessary_form(reached, widths):
     eigenvalues, protocol, radius = reached
     ends = witnesses_around(eigenvalues, *widths)
-    assert min(values_of(necessary_forms(ends, 3, radius), protocol, radius, ends[1][1])) >= 0
+    assert min(values_of(necessary_faces(ends, 3, radius), protocol, radius, ends[1][1])) >= 0
 
 
 # Sums of squares
@@ -269,7 +269,7 @@ def test_a_frame_that_misses_some_protocols_proves_nothing(monkeypatch):
 def test_both_sides_of_a_cut_need_a_proof():
     # The polytope has no point where its own first face is below −1, so that side is refuted at any radius.
     eigenvalues, radius = [(1.0, 1.0), (9.0, 9.0)], 0.5
-    faces = necessary_forms(eigenvalues, 3, radius)
+    faces = necessary_faces(eigenvalues, 3, radius)
     cut, empty = [nearest(faces[0][0]) + 1, *map(nearest, faces[0][1:])], {"conflict": [0, len(faces)]}
     assert is_refuted(empty, eigenvalues, radius, [*faces, [-rational(entry) for entry in cut]])
     for form in (cut, [-entry for entry in cut]):

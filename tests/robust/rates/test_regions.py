@@ -12,11 +12,11 @@ from scipy.optimize import differential_evolution
 import memcon
 from memcon import Designer, Protocol, Spectrum
 from memcon.design.protocols.barrier import barrier, derivatives, to_points
+from memcon.models.roots import root_radii
 from memcon.models.support.errors import LimitError
-from memcon.robust.eigenvalues import directed, discs
-from memcon.robust.floors.regions import _box_floors, branch_bound, gain_bound
-from memcon.robust.rates import matrix_transient
-from memcon.robust.rates.floating import root_radii
+from memcon.robust.estimates import matrix_transient
+from memcon.robust.proofs.eigenvalues import directed, discs
+from memcon.robust.proofs.floors.complex_plane import _box_floors, branch_bound, gain_bound
 
 from oracles import dense_rate, laplacian, one_way_small_world
 
@@ -84,7 +84,7 @@ def test_a_search_finds_the_ellipses_closed_form(ellipse, method, monkeypatch):
     closed = Designer(Spectrum.ellipse(*ellipse)).rootopt()
     assert closed.optimality == "optimal" and closed.rate == pytest.approx(((hi - lo) / 2 + height) / total)
     assert (closed.protocol.theta[1] > 0) == (height > (hi - lo) / 2)
-    monkeypatch.delattr("memcon.design.designer.ellipse_protocol")
+    monkeypatch.delattr("memcon.design.strategies.complex_plane.ellipse_protocol")
     found = Designer(Spectrum.ellipse(*ellipse)).rootopt(method=method)
     assert found.rate == pytest.approx(closed.rate, abs=1e-6)
     assert found.protocol.theta == pytest.approx(closed.protocol.theta, abs=1e-3)
@@ -157,7 +157,7 @@ def test_the_tail_of_a_long_run_errs_upward_but_not_far(seed, monkeypatch):
     protocol = Designer(graph, seed % 3).rootopt(time_limit=None if seed < 6 else 1e-9).protocol
     certificate = memcon.certify(protocol, graph, tol=1e-12)
     errors = worst_errors(protocol, laplacian(graph), certificate.steps + 50)
-    assert certificate._transients[0].tail and certificate.peak >= errors.max() * (1 - 1e-9)
+    assert certificate.transient.envelopes[0].args[1] and certificate.peak >= errors.max() * (1 - 1e-9)
     assert 0.9 * certificate.steps <= np.flatnonzero(errors > 1e-12).max() + 1 <= certificate.steps
 
 
@@ -268,7 +268,7 @@ def test_the_complex_barriers_derivatives_are_those_of_its_value():
 def test_steps_under_loss_on_a_directed_network_cover_its_runs(model):
     graph = nx.DiGraph([(0, 1), (1, 2), (2, 3), (3, 0), (0, 2), (4, 0)])
     certificate = memcon.certify(Protocol(0.3, (0.1, -0.1)), graph, loss=0.1, loss_model=model, tol=1e-2)
-    worst = memcon.robust.certificate.worst_errors(certificate, 12)
+    worst = certificate.worst_errors(12)
     basis = null_space(memcon.consensus_weights(graph)[None])
     options = {"loss": 0.1, "loss_model": model, "runs": 4000, "max_steps": 12, "tol": 1e-99}
     seen = np.array([memcon.simulate(certificate.protocol, graph, start, **options).errors for start in basis.T])

@@ -8,9 +8,9 @@ import pytest
 from flint import fmpq, fmpq_poly
 
 from memcon import Protocol, Spectrum, certify
-from memcon.robust.rates import gain_range
-from memcon.robust.rates.exact import attained_rate
-from memcon.robust.rates.gain_range import range_around, stable_gains
+from memcon.robust.proofs.rates import gain_range
+from memcon.robust.proofs.rates.gain_range import range_around, stable_gains
+from memcon.robust.proofs.rates.rate import attained_rate
 
 from oracles import precise_radius
 
@@ -70,12 +70,15 @@ def test_the_two_ends_of_a_rate_hold_as_floats_and_as_text(seed):
 
 @pytest.mark.parametrize(("witness", "eigenvalue"), [((1, 2), 2), ((5, 6), 5), ((2, 5), 4)], ids=str)
 def test_the_low_rate_holds_wherever_the_eigenvalue_is_in_its_witness(witness, eigenvalue):
-    certificate = certify(Protocol(0.25), Spectrum(((0.5, 6.5),), witnesses=(witness,)))
+    certificate = certify(Protocol(0.25), Spectrum(((0.5, 6.5),), real_enclosures=(witness,)))
     assert not certificate.refutes(abs(1 - 0.25 * eigenvalue))
 
 
 def test_the_low_rate_of_a_network_is_rounded_down():
     for value in np.random.default_rng(0).uniform(0.1, 1, 10).tolist():
         point, truth = ((value, value),), 1 - Fraction(0.3) * Fraction(value)
-        assert attained_rate(Protocol(0.3), Spectrum(point, witnesses=point), None) <= truth
-        assert attained_rate(Protocol(0.3), Spectrum(point, witnesses=point, attained=point), None) <= truth
+        assert attained_rate(*Protocol(0.3).exact_polynomials(), Spectrum(point, real_enclosures=point)) <= truth
+        assert (
+            attained_rate(*Protocol(0.3).exact_polynomials(), Spectrum(point, real_enclosures=point, attained=point))
+            <= truth
+        )

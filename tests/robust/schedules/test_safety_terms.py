@@ -9,8 +9,8 @@ import pytest
 
 import memcon
 from memcon import Schedule, Spectrum
-from memcon.robust.floors.rounds import are_known, chebyshev_rounds, error_floor
-from memcon.robust.schedules import error as proof
+from memcon.robust.proofs.floors.rounds import are_known, chebyshev_rounds, error_floor
+from memcon.robust.proofs.rates import schedule as proof
 
 from oracles import band_grid, laplacian, schedule_error
 
@@ -89,7 +89,7 @@ def test_too_few_or_overlapping_points_prove_nothing():
 
 
 def test_only_eigenvalues_that_the_target_has_are_known():
-    covered = Spectrum([(1, 9)], witnesses=((1, 1.1), (8.9, 9)), attained=((4, 5),))
+    covered = Spectrum([(1, 9)], real_enclosures=((1, 1.1), (8.9, 9)), attained=((4, 5),))
     assert are_known([(1, 1.1), (4.5, 4.5), (8, 9)], covered)
     assert not any(are_known([point], covered) for point in [(1, 1.05), (3, 3), (6, 6), (8.95, 9), (5, 4)])
     on_band = memcon.Designer(Spectrum.interval(1, 9)).schedule(5)

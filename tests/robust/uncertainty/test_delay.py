@@ -61,7 +61,7 @@ def test_waiting_combines_with_loss():
     design, graph = Designer("star:9", loss=0.1, delay=2).rootopt(), nx.star_graph(8)
     each_step = certify(Protocol(design.protocol.alpha, design.protocol.theta), graph, loss=0.1)
     assert (design.rate**3, design.steps) == pytest.approx((each_step.rate, 3 * each_step.steps))
-    with pytest.raises(MemconError, match="--period 3"):
+    with pytest.raises(MemconError, match="period=3"):
         certify(CLOSED_FORM, graph, loss=0.1, delay=2)
 
 
@@ -71,6 +71,6 @@ def test_separate_eigenvalues_get_no_bound_from_the_band():
 
 
 def test_a_long_delay_is_refused_quickly_unless_the_agents_wait():
-    with pytest.raises(MemconError, match="--period 501"):
+    with pytest.raises(MemconError, match="period=501"):
         certify(CLOSED_FORM, BAND, delay=500)
     assert Designer(BAND, delay=500).rootopt().optimality == "optimal"

@@ -8,10 +8,15 @@ import pytest
 
 from memcon import MemconError, spectrum_of
 from memcon.models.networks.sources import as_network
-from memcon.robust.uncertainty import detours, link_failures
-from memcon.robust.uncertainty.detours import detour_bound, stretch
+from memcon.robust.estimates import detours as search
+from memcon.robust.proofs.eigenvalues import detours, link_failures
+from memcon.robust.proofs.eigenvalues.detours import stretch
 
 from oracles import nonzero_eigenvalues, random_graph
+
+
+def detour_bound(network, second, failures):
+    return detours.detour_bound(network, second, failures, search.find_detours(network, failures))
 
 
 def least_after(graph, failures):
@@ -59,9 +64,9 @@ def test_the_bound_is_rounded_down(monkeypatch):
 def test_a_negative_weight_gets_no_bound_even_if_no_detour_uses_it(monkeypatch):
     graph = nx.complete_graph(5)
     graph[0][1]["weight"] = -0.1
-    honest = detours._Search.detours
-    positive = detours._Search([{b: 1.0 for b in range(5) if {a, b} not in ({a}, {0, 1})} for a in range(5)])
-    monkeypatch.setattr(detours._Search, "detours", lambda _, *args: honest(positive, *args))
+    honest = search._Search.detours
+    positive = search._Search([{b: 1.0 for b in range(5) if {a, b} not in ({a}, {0, 1})} for a in range(5)])
+    monkeypatch.setattr(search._Search, "detours", lambda _, *args: honest(positive, *args))
     assert detour_bound(as_network(graph), nonzero_eigenvalues(graph)[0], 1) == 0
 
 

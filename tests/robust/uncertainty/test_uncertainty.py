@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from memcon import Designer, GraphFamily, MemconError, Protocol, Spectrum, certify, spectrum_of
-from memcon.robust.uncertainty import link_failures
+from memcon.robust.proofs.eigenvalues import link_failures
 
 from oracles import companion, dense_rate, laplacian, nonzero_eigenvalues, random_graph
 

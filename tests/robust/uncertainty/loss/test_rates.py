@@ -5,8 +5,7 @@ import numpy as np
 import pytest
 
 from memcon import Designer, GraphFamily, MemconError, Protocol, Spectrum, certify, read_network
-from memcon.robust.certificate import worst_errors
-from memcon.robust.uncertainty.loss import problem
+from memcon.robust.problems import loss as problem
 
 from loss_oracles import MODELS, Radio, random_parameters, small_graph
 from oracles import public_network, random_graph
@@ -79,7 +78,7 @@ def test_no_bound_is_below_the_rate_or_its_figures(seed, bound):
     assert certificate.loss_proof == bound
     assert certificate.rate_low - 1e-10 <= radio.rate(alpha, taps) <= certificate.rate + 1e-10
     if certificate.converges:
-        assert (radio.worst_errors(alpha, taps, 25) <= worst_errors(certificate, 25) + 1e-7).all()
+        assert (radio.worst_errors(alpha, taps, 25) <= certificate.worst_errors(25) + 1e-7).all()
         assert model != "one-way" or radio.drift(alpha, taps, 100) <= certificate.drift
 
 

@@ -8,14 +8,14 @@ from flint import fmpq
 
 from memcon import Protocol, Spectrum, certify, read_network, spectrum_of
 from memcon.models.networks.channels import channels_of
-from memcon.robust.floors.loss import outage_floor
-from memcon.robust.uncertainty.delay import per_step
-from memcon.robust.uncertainty.loss import lyapunov
-from memcon.robust.uncertainty.loss.loop import loop_of
-from memcon.robust.uncertainty.loss.moments import Moments
-from memcon.robust.uncertainty.loss.routes import LyapunovRoute
-from memcon.robust.uncertainty.loss.small_gain import ConditionError, EigenvalueBound, LinkBound
-from memcon.robust.uncertainty.loss.system import system_of
+from memcon.robust.estimates.loss.moments import Moments
+from memcon.robust.problems.lyapunov_route import LyapunovRoute
+from memcon.robust.proofs.floors.loss import outage_floor
+from memcon.robust.proofs.loss import lyapunov
+from memcon.robust.proofs.loss.loop import loop_of
+from memcon.robust.proofs.loss.small_gain import ConditionError, EigenvalueBound, LinkBound
+from memcon.robust.proofs.loss.system import system_of
+from memcon.robust.proofs.rates.waiting import per_step
 
 from loss_oracles import MODELS, Radio
 
@@ -40,7 +40,11 @@ def test_a_matrix_proves_only_its_own_side_of_the_rate(model):
 def checks_on_one_link(model, loss):
     """Each of the three checks, without the search that usually offers them a good rate."""
     channels, spectrum = channels_of(read_network("path:2"), model, loss), spectrum_of("path:2")
-    return LyapunovRoute(channels), LinkBound(channels, spectrum.witnesses), EigenvalueBound(spectrum, model, [loss], 1)
+    return (
+        LyapunovRoute(channels),
+        LinkBound(channels, spectrum.real_enclosures),
+        EigenvalueBound(spectrum, model, [loss], 1),
+    )
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -133,7 +137,7 @@ def test_each_bound_checks_its_own_conditions():
 
 @pytest.mark.parametrize("field", ["distance", "skew"])
 def test_the_bound_for_each_link_pays_for_inexact_eigenvectors(field):
-    bound = LinkBound(star("both-ways"), spectrum_of("star:4").witnesses)
+    bound = LinkBound(star("both-ways"), spectrum_of("star:4").real_enclosures)
     loads = np.array([1.0, 1.0, 3.0])
     assert bound.heaviest_load(loads) + 1e-8 < (exact := bound.proven_load(loads)) < 1.0001 * bound.heaviest_load(loads)
     bound.basis = replace(bound.basis, **{field: 0.01})

@@ -1,0 +1,69 @@
+"""The plots that show what is proven of each kind of problem, under their captions."""
+
+from functools import singledispatch
+
+from memcon.plots.files import Panel
+from memcon.plots.losses import loss_curve
+from memcon.plots.regions import allowed_region
+from memcon.plots.roots import rate_curve, root_locus, stability_region
+from memcon.plots.runs import errors
+from memcon.plots.schedules import error_curve
+from memcon.robust.certificate import Certificate
+from memcon.robust.certified_schedule import CertifiedSchedule
+from memcon.robust.guarantee import Guarantee
+from memcon.robust.problems.delay import DelayProblem
+from memcon.robust.problems.loss import LossProblem
+from memcon.robust.problems.lossless import ComplexProblem
+from memcon.robust.problems.problem import Problem
+
+
+def proof_panels(guarantee: Guarantee) -> dict[str, Panel]:
+    if isinstance(guarantee, CertifiedSchedule):
+        caption = "What the last round leaves of each mode. The certificate covers the marked eigenvalues."
+        return {caption: lambda ax: error_curve(guarantee, ax=ax)}
+    assert isinstance(guarantee, Certificate)
+    return _panels(guarantee.problem, guarantee)
+
+
+def error_panel(guarantee: Guarantee) -> dict[str, Panel]:
+    """The worst-case error, if it is known."""
+    caption = "The worst-case error at each step. It is computed, not proven."
+    return {} if guarantee.peak is None else {caption: lambda ax: errors(None, guarantee, ax=ax)}
+
+
+@singledispatch
+def _panels(problem: Problem, certificate: Certificate) -> dict[str, Panel]:
+    caption = "How fast each mode decays. The certificate covers the marked eigenvalues."
+    panels = {caption: lambda ax: rate_curve(certificate.protocol, problem.target, ax=ax)} | _roots(certificate)
+    if certificate.problem is not problem:
+        return panels  # under delay, other choices converge
+    caption = "The choices with one tap of memory, and the best of them."
+    if certificate.switching:
+        caption += " They are for a fixed network, and say nothing of switching."
+    if (taps := certificate.protocol.trimmed().memory) > 1:
+        caption += f" They are for comparison: this protocol has {taps} taps, and is not among them."
+    return panels | {caption: lambda ax: stability_region(problem.spectrum, ax=ax)}
+
+
+@_panels.register
+def _complex(problem: ComplexProblem, certificate: Certificate) -> dict[str, Panel]:
+    caption = "Every eigenvalue lies in the shaded region, in which the protocol has its certified rate or better."
+    return {caption: lambda ax: allowed_region(certificate.protocol, problem.target, ax=ax)} | _roots(certificate)
+
+
+@_panels.register
+def _loss(problem: LossProblem, certificate: Certificate) -> dict[str, Panel]:
+    caption = "The rate as the loss changes. The curves are computed, and only the marked point is proven."
+    return {caption: lambda ax: loss_curve(certificate, ax=ax)}
+
+
+@_panels.register
+def _delay(problem: DelayProblem, certificate: Certificate) -> dict[str, Panel]:
+    return _panels(problem.prompt, certificate)
+
+
+def _roots(certificate: Certificate) -> dict[str, Panel]:
+    caption = "Each mode decays as the powers of a few roots. On the spectrum, all stay within the dashed circle."
+    if (period := certificate.protocol.period) > 1:
+        caption += f" Its radius is the factor for one period of {period} steps, and not the rate."
+    return {caption: lambda ax: root_locus(certificate.protocol, certificate.target, ax=ax)}

@@ -1,1 +1,0 @@
-"""Enclosures of a network's Laplacian eigenvalues."""

@@ -1,0 +1,1 @@
+"""Enclosures of the eigenvalues of a network, also when its weights are inexact or its links fail."""

@@ -1,0 +1,1 @@
+"""Three proofs of the mean-square rate when messages are lost."""

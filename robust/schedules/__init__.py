@@ -1,1 +1,0 @@
-"""What can be guaranteed of a schedule: its error, and how it behaves when it is run."""

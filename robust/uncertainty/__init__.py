@@ -1,1 +1,0 @@
-"""One module for each way in which a network may differ from its drawing, with the bound that covers it."""

@@ -1,1 +1,0 @@
-"""The mean-square rate when messages are lost: three proofs of it, and the figures that come with each."""
