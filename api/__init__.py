@@ -11,61 +11,34 @@ from typing import TYPE_CHECKING, Any
 from memcon.models.support.display import explainers as _explainers
 
 if TYPE_CHECKING:
-    from memcon import plots
-    from memcon.design.comparison import compare
-    from memcon.design.designer import Designer
-    from memcon.design.result import Design
-    from memcon.design.weights.optimal import optimal_weights
-    from memcon.handover.agents import export
-    from memcon.handover.checker import write_checker
-    from memcon.models.formats.writers import write_network
-    from memcon.models.networks.leaders import consensus_weights
-    from memcon.models.networks.network import Network
-    from memcon.models.networks.sources import read_network
-    from memcon.models.protocol import Protocol
-    from memcon.models.runs.simulation import simulate
-    from memcon.models.schedule import Schedule
-    from memcon.models.spectrum import Spectrum
-    from memcon.models.support.errors import MemconError, MemconWarning
-    from memcon.report.page import write_report
-    from memcon.robust.certificate import Certificate, certify
-    from memcon.robust.certified_schedule import CertifiedSchedule
-    from memcon.robust.classical.exercise import stability
-    from memcon.robust.classical.margin import gain_range, optimal_gain_margin
-    from memcon.robust.eigenvalues import enclose_eigenvalues
-    from memcon.robust.noise import noise_amplification
-    from memcon.robust.targets import GraphFamily, spectrum_of
-
-__all__ = [
-    "Certificate",
-    "CertifiedSchedule",
-    "Design",
-    "Designer",
-    "GraphFamily",
-    "MemconError",
-    "MemconWarning",
-    "Network",
-    "Protocol",
-    "Schedule",
-    "Spectrum",
-    "certify",
-    "compare",
-    "consensus_weights",
-    "enclose_eigenvalues",
-    "export",
-    "gain_range",
-    "noise_amplification",
-    "optimal_gain_margin",
-    "optimal_weights",
-    "plots",
-    "read_network",
-    "simulate",
-    "spectrum_of",
-    "stability",
-    "write_checker",
-    "write_network",
-    "write_report",
-]
+    from memcon import plots as plots
+    from memcon.design.comparison import compare as compare
+    from memcon.design.designer import Designer as Designer
+    from memcon.design.result import Design as Design
+    from memcon.design.weights.optimal import optimal_weights as optimal_weights
+    from memcon.handover.agents import export as export
+    from memcon.handover.checker import write_checker as write_checker
+    from memcon.models.formats.writers import write_network as write_network
+    from memcon.models.networks.leaders import consensus_weights as consensus_weights
+    from memcon.models.networks.network import Network as Network
+    from memcon.models.networks.sources import read_network as read_network
+    from memcon.models.protocol import Protocol as Protocol
+    from memcon.models.runs.simulation import simulate as simulate
+    from memcon.models.schedule import Schedule as Schedule
+    from memcon.models.spectrum import Spectrum as Spectrum
+    from memcon.models.support.errors import MemconError as MemconError
+    from memcon.models.support.errors import MemconWarning as MemconWarning
+    from memcon.report.page import write_report as write_report
+    from memcon.robust.certificate import Certificate as Certificate
+    from memcon.robust.certificate import certify as certify
+    from memcon.robust.certified_schedule import CertifiedSchedule as CertifiedSchedule
+    from memcon.robust.classical.exercise import stability as stability
+    from memcon.robust.classical.margin import gain_range as gain_range
+    from memcon.robust.classical.margin import optimal_gain_margin as optimal_gain_margin
+    from memcon.robust.eigenvalues import enclose_eigenvalues as enclose_eigenvalues
+    from memcon.robust.noise import noise_amplification as noise_amplification
+    from memcon.robust.targets import GraphFamily as GraphFamily
+    from memcon.robust.targets import spectrum_of as spectrum_of
 
 # Each name is imported when it is first used, so that a design on a band never waits for scipy or matplotlib.
 _HOMES = {
@@ -93,6 +66,7 @@ _HOMES = {
     "robust.certified_schedule": ["CertifiedSchedule"],
     "robust.targets": ["GraphFamily", "spectrum_of"],
 }
+__all__ = sorted(["plots", *(name for names in _HOMES.values() for name in names)])
 
 
 def __getattr__(name: str) -> Any:

@@ -89,6 +89,7 @@ class ScheduleReview:
 
     schedule: CertifiedSchedule
     further_error: float | None
+    repeat_rate: float
     random_start: RandomStart | None
 
 
@@ -101,4 +102,4 @@ def review_schedule(schedule: CertifiedSchedule) -> ScheduleReview:
         rules = acting_gains(schedule), ((gain, 0.0),) * schedule.rounds
         error, gossip_error = (random_start_error(each, eigenvalues) for each in rules)
         start = RandomStart(error, gossip_error, gain)
-    return ScheduleReview(schedule, schedule.shaken_error, start)
+    return ScheduleReview(schedule, schedule.shaken_error, schedule.repeat_rate, start)

@@ -179,19 +179,23 @@ class Spectrum(Displayed):
         return replace(self, bands=((self.lo, self.hi),), real_enclosures=None, attained=())
 
     def union(self, *others: Spectrum) -> Spectrum:
+        """Every eigenvalue of any of them. It is known only as well as the least well known."""
         parts = (self, *others)
-        bases = {part.basis for part in parts}
-        known = [band for part in parts for band in part.real_enclosures or ()]
+
+        def joined(name: str) -> tuple[Any, ...]:
+            return tuple(shape for part in parts for shape in getattr(part, name) or ())
+
+        known = joined("real_enclosures")
         return Spectrum(
-            tuple(band for part in parts for band in part.bands),
-            basis="probable" if "probable" in bases else "given" if "given" in bases else "proven",
+            joined("bands"),
+            basis=min((part.basis for part in parts), key=("probable", "given", "proven").index),
             real_enclosures=tuple(sorted(known)) or None,
-            attained=tuple(band for part in parts for band in part.solid_bands) if known else (),
+            attained=joined("solid_bands") if known else (),
             monotone=all(part.monotone for part in parts),
             normal=all(part.normal for part in parts),
-            discs=tuple(disc for part in parts for disc in part.discs),
-            ellipses=tuple(ellipse for part in parts for ellipse in part.ellipses),
-            enclosures=tuple(disc for part in parts for disc in part.enclosures),
+            discs=joined("discs"),
+            ellipses=joined("ellipses"),
+            enclosures=joined("enclosures"),
         )
 
     def sample(self, count: int) -> np.ndarray:

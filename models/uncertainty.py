@@ -77,6 +77,14 @@ def checked_loss_model(model: str | None) -> str | None:
     return model
 
 
+def loses_mean(model: str, gains_change: bool) -> bool:
+    """Whether a lost message moves the agents' mean.
+
+    If the gains change by round, what is made up for under catch-up meets another gain than the other end gave it.
+    """
+    return model == ONE_WAY or (model == CATCH_UP and gains_change)
+
+
 def percent(share: float) -> str:
     return f"{100 * share:.12g}%"
 

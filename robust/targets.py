@@ -153,13 +153,7 @@ def as_target(
     """A `Target` already holds its uncertainty, and is returned as it is."""
     if isinstance(target, Target):
         return target
-    sources = as_list(list(target) if isinstance(target, Sequence) and not isinstance(target, str) else target)
-    if not sources or any(isinstance(source, int | float | complex) or _looks_like_bands(source) for source in sources):
-        raise MemconError(
-            "A target is a network, a Spectrum, or a list of them. For bounds use Spectrum.interval(lo, hi) or "
-            "Spectrum([(lo, hi), ...]), and for eigenvalues Spectrum.points([...])."
-        )
-    parts = [_part(source, uncertainty, weight, rng) for source in sources]
+    parts = [_part(source, uncertainty, weight, rng) for source in _sources(target)]
     spectrum = parts[0].spectrum.union(*(part.spectrum for part in parts[1:]))
     only = parts[0] if len(parts) == 1 else None
     networks = tuple(part.network for part in parts if part.network)
@@ -174,12 +168,28 @@ def as_target(
         members=tuple(parts),
         matrices=networks if len(networks) == len(parts) and not (spectrum.normal or uncertainty.widens) else (),
     )
-    if resolved.measured:
-        return replace(resolved, description=f"{resolved.description}, with its measured losses")
-    if uncertainty.loss_model and not resolved.lossy:
-        idle = f"No message is lost here, so nothing is proven of what {uncertainty.loss_model} does about a loss."
-        return replace(resolved, caveats=(*resolved.caveats, idle))
-    return resolved
+    return _with_word_of_loss(resolved)
+
+
+def _with_word_of_loss(target: Target) -> Target:
+    """Says what only the networks and the uncertainty together tell: losses that were measured, or a model of none."""
+    if target.measured:
+        return replace(target, description=f"{target.description}, with its measured losses")
+    model = target.uncertainty.loss_model
+    if model and not target.lossy:
+        idle = f"No message is lost here, so nothing is proven of what {model} does about a loss."
+        return replace(target, caveats=(*target.caveats, idle))
+    return target
+
+
+def _sources(target: Any) -> list[Any]:
+    sources = as_list(list(target) if isinstance(target, Sequence) and not isinstance(target, str) else target)
+    if not sources or any(isinstance(source, int | float | complex) or _looks_like_bands(source) for source in sources):
+        raise MemconError(
+            "A target is a network, a Spectrum, or a list of them. For bounds use Spectrum.interval(lo, hi) or "
+            "Spectrum([(lo, hi), ...]), and for eigenvalues Spectrum.points([...])."
+        )
+    return sources
 
 
 def _looks_like_bands(source: Any) -> bool:

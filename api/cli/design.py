@@ -2,7 +2,7 @@
 
 import sys
 from dataclasses import replace
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from click import option
 
@@ -80,20 +80,15 @@ def design(
 
     account = account_of(result)
     if output.as_json:
-        keys = ("rate", "lower_bound", "steps", "optimality")
-        rows = [{"memory": each.protocol.memory} | {key: getattr(each, key) for key in keys} for each in designs]
         if not is_stdout(file):  # the file is this same object
-            say_json(result.to_dict() | ({"sweep": rows} if sweep else {}))
+            say_json(result.to_dict() | ({"sweep": list(map(_sweep_row, designs))} if sweep else {}))
         note(*account.notes)
     else:
         # A sweep's table takes the place of the usual one, unless there is room for both.
         tables = [sweep_rows(designs), account.figures if explain else []] if sweep else None
         say_answer(account, explain, tables)
         if weighted:
-            say("", f"The certificate is for these weights. {bound_sentence(weighted, weighting.allow_negative)}")
-            say_table(baseline_rows(weighted))
-        if result.weights and not (file or weighting.weights_output):
-            _say_links(result.weights)
+            _say_weights(weighted, weighting.allow_negative, listed=not (file or weighting.weights_output))
     sys.exit(0 if result.certificate.converges else 1)
 
 
@@ -102,8 +97,16 @@ def _with_weights(result: Design, weighted: "Weights") -> Design:
     return replace(result, finished=result.finished and weighted.finished, weights=tuple(links))
 
 
-def _say_links(links: tuple[tuple[str, str, float], ...]) -> None:
-    if len(links) <= _MOST_LINKS_SHOWN:
-        say_table([["link", "", "weight"], *([u, v, full(weight)] for u, v, weight in links)])
-    else:
+def _sweep_row(result: Design) -> dict[str, Any]:
+    figures = {key: getattr(result, key) for key in ("rate", "lower_bound", "steps", "optimality")}
+    return {"memory": result.protocol.memory} | figures
+
+
+def _say_weights(weighted: "Weights", allow_negative: bool, *, listed: bool) -> None:
+    say("", f"The certificate is for these weights. {bound_sentence(weighted, allow_negative)}")
+    say_table(baseline_rows(weighted))
+    links = weighted.network.named_links()
+    if listed and len(links) <= _MOST_LINKS_SHOWN:
+        say_table([["link", "", "weight"], *([str(u), str(v), full(weight)] for u, v, weight in links)])
+    elif listed:
         say("", f"Add --weights-output FILE to keep the weights of the {counted(len(links), 'link')}.")

@@ -19,13 +19,14 @@ from memcon.models.formats.design_file import read_design_file
 from memcon.models.protocol import Protocol
 from memcon.models.schedule import Schedule, saved_rule
 from memcon.models.support.errors import MemconError, counted, whole_number
-from memcon.models.uncertainty import BOTH_WAYS, ONE_WAY, Uncertainty, percent
+from memcon.models.uncertainty import ONE_WAY, Uncertainty, loses_mean, percent
 from memcon.robust.targets import as_target
 from memcon.statements.comparison import comparison_remarks, comparison_rows
 from memcon.statements.network import weighted_mean
 from memcon.statements.protocol import parameter_flags
 
 if TYPE_CHECKING:
+    from memcon.models.networks.network import Network
     from memcon.models.runs.simulation import Simulation
 
 _LARGE_PEAK = 30
@@ -85,15 +86,7 @@ def simulate(
         protocol = saved_rule(saved)
         note_differences(saved, radio, networks, networks[0].loses_messages)
     else:
-        if not fixed and any(each.directed or each.components().any() for each in networks):
-            raise MemconError(
-                "memcon can design for networks that take turns only if each is undirected and connected. Give a "
-                "--protocol to run."
-            )
-        # For networks that take turns, the run itself refuses loss and delay, in its own words.
-        target = as_target(networks, radio if fixed else Uncertainty(switching=True, loss=0), rng=reading.seed)
-        protocol = designed = quick_design(target, 1 if memory is None else memory, rng=reading.seed).protocol
-        note(f"Designed {parameter_flags(designed)}" + ("" if fixed else ", which is safe under switching"))
+        protocol = _designed(networks, radio, 1 if memory is None else memory, reading.seed)
     run = memcon.simulate(
         protocol,
         networks,
@@ -122,29 +115,43 @@ def simulate(
         say_json(run.to_dict())
     elif runs > 1:
         say_wrapped(_runs_sentence(run, tol))
-    elif run.diverged:
-        say(f"The run diverged: after {counted(run.steps, 'step')} the error is {run.error:.3g} times the first.")
     else:
-        outcome = "Converged" if run.converged else "Under noise" if noise else "Not converged"
-        say(f"{outcome}: after {counted(run.steps, 'step')} the error is {run.error:.3g} of the first.")
-        kept = ", ".join(f"{value:.12g}" for value in run.average)
-        if run.drift is not None and _loses_mean(protocol, loss_model):
-            say_wrapped(f"The agents' mean: {kept}, which has drifted {run.drift:.3g} from where it began.")
-        elif fixed and networks[0].directed:
-            say_wrapped(
-                f"The network is directed, so its agents head for {kept}. That is {weighted_mean(networks[0], 'not')}."
-            )
-        else:
-            say_wrapped(f"The average: {kept}")
+        model = loss_model or getattr(protocol, "loss_model", None) or ONE_WAY
+        _say_run(run, noise, loses_mean(model, isinstance(protocol, Schedule)), networks[0] if fixed else None)
     if isinstance(protocol, Schedule):
         (note if output.as_json else say_wrapped)(_passes_sentence(run, protocol, radio.delay))
-    elif not (output.as_json or run.diverged) and run.drift is not None and run.run_errors is not None:
-        _say_peak(float(run.run_errors.max()))
+    elif not output.as_json:
+        _say_peak(run)
     sys.exit(1 if run.diverged or not (run.converged or noise) else 0)
 
 
-def _loses_mean(rule: Protocol | Schedule, model: str | None) -> bool:
-    return model != BOTH_WAYS if isinstance(rule, Schedule) else (model or rule.loss_model or ONE_WAY) == ONE_WAY
+def _designed(networks: list["Network"], radio: Uncertainty, memory: int, seed: int) -> Protocol:
+    fixed = len(networks) == 1
+    if not fixed and any(each.directed or each.components().any() for each in networks):
+        raise MemconError(
+            "memcon can design for networks that take turns only if each is undirected and connected. Give a "
+            "--protocol to run."
+        )
+    # For networks that take turns, the run itself refuses loss and delay, in its own words.
+    target = as_target(networks, radio if fixed else Uncertainty(switching=True, loss=0), rng=seed)
+    protocol = quick_design(target, memory, rng=seed).protocol
+    note(f"Designed {parameter_flags(protocol)}" + ("" if fixed else ", which is safe under switching"))
+    return protocol
+
+
+def _say_run(run: "Simulation", noise: float, drifts: bool, network: "Network | None") -> None:
+    if run.diverged:
+        say(f"The run diverged: after {counted(run.steps, 'step')} the error is {run.error:.3g} times the first.")
+        return
+    outcome = "Converged" if run.converged else "Under noise" if noise else "Not converged"
+    say(f"{outcome}: after {counted(run.steps, 'step')} the error is {run.error:.3g} of the first.")
+    kept = ", ".join(f"{value:.12g}" for value in run.average)
+    if run.drift is not None and drifts:
+        say_wrapped(f"The agents' mean: {kept}, which has drifted {run.drift:.3g} from where it began.")
+    elif network and network.directed:
+        say_wrapped(f"The network is directed, so its agents head for {kept}. That is {weighted_mean(network, 'not')}.")
+    else:
+        say_wrapped(f"The average: {kept}")
 
 
 def _passes_sentence(run: "Simulation", schedule: Schedule, delay: int) -> str:
@@ -159,8 +166,9 @@ def _passes_sentence(run: "Simulation", schedule: Schedule, delay: int) -> str:
     return sentence + (" Nothing is proven of a schedule that loses messages." if run.drift is not None else "")
 
 
-def _say_peak(peak: float) -> None:
-    if peak > _LARGE_PEAK:
+def _say_peak(run: "Simulation") -> None:
+    lossy = run.drift is not None and not run.diverged
+    if lossy and run.run_errors is not None and (peak := run.run_errors.max()) > _LARGE_PEAK:
         say_wrapped(
             f"On the way, an error rose to {peak:.3g} times the first. Other losses can do far worse: `memcon certify` "
             "says whether the mean square converges."

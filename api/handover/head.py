@@ -4,6 +4,7 @@ import re
 import textwrap
 from collections import Counter
 from dataclasses import dataclass
+from functools import singledispatch
 from typing import Any
 
 from memcon.design.review import review_schedule
@@ -68,56 +69,54 @@ def inert(text: str) -> str:
 
 def head_sections(source: Source, numbers: Arithmetic, language: str) -> Sections:
     """The statements of the head comment, under their headings."""
-    guarantee, unproven = source.guarantee, "Nothing is proven of these parameters. `memcon certify -o FILE` does that."
     return {
         "Made from": [f"{source.description}."] if source.description else [],
-        WARNING: _warnings(guarantee),
-        GUARANTEED: [_guarantee(guarantee)] if guarantee else [],
-        NOT_GUARANTEED: _computed(guarantee) if guarantee else [unproven],
-        "Assumed": guarantee.assumptions() if guarantee else [],
+        **_what_holds(source.guarantee),
+        "Assumed": source.guarantee.assumptions() if source.guarantee else [],
         "Running it": [*_messages(source), *_changes(source)],
         "Numbers": _python_numbers(source, numbers) if language == "python" else _c_numbers(source, numbers),
     }
 
 
-def _guarantee(guarantee: Guarantee) -> str:
-    if isinstance(guarantee, CertifiedSchedule):
-        return (
-            f"Each pass of {counted(guarantee.rounds, 'round')} multiplies the agents' distance from their average, "
-            f"as a root mean square, by at most {text_up(guarantee.error)}."
-        )
-    assert isinstance(guarantee, Certificate)
-    mean = "their average" if guarantee.spectrum.normal else "a weighted mean, set by the links' directions"
-    if guarantee.loss_model == ONE_WAY:
-        mean = f"a value that misses {mean}"
-    error = guarantee.problem.error_name
-    rate = text_up(guarantee.switching.rate * (1 + 1e-15), 9) if guarantee.switching else text_up(guarantee.rate, 9)
-    return (
-        f"The agents agree on {mean}. In the long run the {error} shrinks by a factor of {rate} or better at each step."
+@singledispatch
+def _what_holds(guarantee: Guarantee | None) -> Sections:
+    unproven = "Nothing is proven of these parameters. `memcon certify -o FILE` does that."
+    return {WARNING: [], GUARANTEED: [], NOT_GUARANTEED: [unproven]}
+
+
+@_what_holds.register
+def _of_schedule(schedule: CertifiedSchedule) -> Sections:
+    proven = (
+        f"Each pass of {counted(schedule.rounds, 'round')} multiplies the agents' distance from their average, as a "
+        f"root mean square, by at most {text_up(schedule.error)}."
     )
+    warnings = fragility_warning(review_schedule(schedule))
+    return {WARNING: warnings, GUARANTEED: [proven], NOT_GUARANTEED: _computed(schedule)}
 
 
-def _warnings(guarantee: Guarantee | None) -> list[str]:
-    if isinstance(guarantee, CertifiedSchedule):
-        return fragility_warning(review_schedule(guarantee))
-    if not isinstance(guarantee, Certificate):
-        return []
-    if guarantee.loss_model and rate_bounds(guarantee.protocol, guarantee.spectrum).high >= 1:
-        return ["These gains count on the losses. If far fewer messages are lost, the agents can diverge."]
-    return transient_warnings(guarantee)
+@_what_holds.register
+def _of_protocol(certificate: Certificate) -> Sections:
+    mean = "their average" if certificate.spectrum.normal else "a weighted mean, set by the links' directions"
+    warnings, steps, miss = transient_warnings(certificate), None, None
+    if certificate.loss_model and rate_bounds(certificate.protocol, certificate.spectrum).high >= 1:
+        warnings = ["These gains count on the losses. If far fewer messages are lost, the agents can diverge."]
+    if certificate.loss_model == ONE_WAY:
+        mean = f"a value that misses {mean}"
+    if certificate.drift:
+        miss = f"for independent readings the root-mean-square miss is {drift_text(certificate)} standard deviations"
+    if certificate.steps and not certificate.switching:
+        steps = f"{certificate.steps:,} steps reach an error of {certificate.tol:g} times the first"
+    proven = (
+        f"The agents agree on {mean}. In the long run the {certificate.problem.error_name} shrinks by a factor of "
+        f"{text_up(certificate.switching_rate or certificate.rate, 9)} or better at each step."
+    )
+    return {WARNING: warnings, GUARANTEED: [proven], NOT_GUARANTEED: _computed(certificate, steps, miss)}
 
 
-def _computed(guarantee: Guarantee) -> list[str]:
-    figures = []
-    if isinstance(guarantee, Certificate) and guarantee.steps and not guarantee.switching:
-        figures.append(f"{guarantee.steps:,} steps reach an error of {guarantee.tol:g} times the first")
-    if (guarantee.peak or 0) > 1.05:
-        figures.append(f"the error can first grow {guarantee.peak:.3g}-fold")
-    if isinstance(guarantee, Certificate) and guarantee.loss_model == ONE_WAY and guarantee.drift is not None:
-        figures.append(
-            f"for independent readings the root-mean-square miss is {drift_text(guarantee)} standard deviations"
-        )
-    return [f"Computed, and not proven: {'; '.join(figures)}."] if figures else []
+def _computed(guarantee: Guarantee, steps: str | None = None, miss: str | None = None) -> list[str]:
+    peak = f"the error can first grow {guarantee.peak:.3g}-fold" if (guarantee.peak or 0) > 1.05 else None
+    figures = "; ".join(filter(None, (steps, peak, miss)))
+    return [f"Computed, and not proven: {figures}."] if figures else []
 
 
 def _messages(source: Source) -> list[str]:

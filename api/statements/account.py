@@ -91,7 +91,7 @@ def certificate_account(review: Review) -> Account:
         text for topic in _NOTED for heading, text in said[topic] if heading != GUARANTEED and _is_told(text, True)
     ]
     return Account(
-        title=f"Certificate for {target.description}" + (", under switching" if certificate.switching else ""),
+        title=f"Certificate for {target.description}{kinds.wording_of(review).condition}",
         verdict=rate.verdict(review),
         outcome=f"rate {review.rate_text}" + ("" if certificate.converges else ", so convergence is not proven"),
         figures=figures,
@@ -112,7 +112,7 @@ def design_account(review: Review) -> Account:
     brief = update_rule(protocol, brief=True)[1 if gossip else 0 :]
     return replace(
         certificate_account(review),
-        title=design.design_title(result),
+        title=design.design_title(result, kinds.wording_of(review)),
         verdict="",
         outcome=f"rate {review.rate_text}, {result.optimality}",
         figures=figures,

@@ -48,8 +48,12 @@ def comparison_remarks(comparison: Comparison) -> list[str]:
             f"values and with the same messages lost. The rates are {'proven' if ours[-1].proven else 'probable'} "
             "bounds on the mean-square rate, which memcon has for memory protocols only."
         ]
-    # The design that was asked for comes last, and every other scheme is its rival.
-    design, rivals = ours[-1], [c for c in comparison.schemes if c is not ours[-1]]
+    return [*remarks, *_winners(comparison, ours), _schedule_remark(comparison)]
+
+
+def _winners(comparison: Comparison, ours: list[Contender]) -> list[str]:
+    """The design that was asked for is the last of ours, and every other scheme is its rival."""
+    design, rivals, remarks = ours[-1], [c for c in comparison.schemes if c is not ours[-1]], []
     if quicker := [c.name for c in rivals if c.steps is not None and c.steps < (design.steps or float("inf"))]:
         luck = " That is one run's luck too, and another may differ." if comparison.loss_model else ""
         remarks.append(f"In fewer steps than memcon's design: {', '.join(quicker)}.{luck}")
@@ -58,7 +62,7 @@ def comparison_remarks(comparison: Comparison) -> list[str]:
         hint = f" Other link weights help {' and '.join(by_weights)}." if by_weights else ""
         sentence = f"At a better rate than memcon's design: {', '.join(c.name for c in faster)}.{hint}"
         remarks.append(Remark(sentence, "Try `memcon weights`." if by_weights else ""))
-    return [*remarks, _schedule_remark(comparison)]
+    return remarks
 
 
 def _schedule_remark(comparison: Comparison) -> str:

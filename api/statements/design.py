@@ -7,15 +7,15 @@ from memcon.design.review import Review
 from memcon.models.support.display import Remark
 from memcon.models.support.errors import counted
 from memcon.models.support.exact import text_down, text_up
+from memcon.statements.kinds import wording_of
 from memcon.statements.rate import proof_word
-from memcon.statements.shapes import ADVICE, GUARANTEED, NOT_GUARANTEED, Rows, Statements
+from memcon.statements.shapes import ADVICE, GUARANTEED, NOT_GUARANTEED, Rows, Statements, Wording
 
 
-def design_title(design: Design) -> str:
-    target = design.certificate.target.description + (", with designed weights" if design.weights else "")
-    if design.certificate.switching:
-        return f"Plain consensus, with no memory, for {target}, under switching"
-    return f"Protocol with {counted(design.protocol.memory, 'tap')} of memory for {target}"
+def design_title(design: Design, wording: Wording) -> str:
+    name = wording.design_name or f"Protocol with {counted(design.protocol.memory, 'tap')} of memory"
+    weights = ", with designed weights" if design.weights else ""
+    return f"{name} for {design.certificate.target.description}{weights}{wording.condition}"
 
 
 def sweep_rows(designs: list[Design]) -> Rows:
@@ -33,11 +33,11 @@ def sweep_rows(designs: list[Design]) -> Rows:
 
 def optimality(review: Review) -> Statements:
     if review.design:
-        yield GUARANTEED, _optimality(review.design)
-        others = "do something else about a lost message, " if review.certificate.loss_model else ""
+        wording = wording_of(review)
+        yield GUARANTEED, _optimality(review.design, wording)
         sentence = (
-            f"That bound is only about the rule that is shown. Agents that also remember their neighbours' values, "
-            f"{others}or use other link weights, can be faster."
+            "That bound is only about the rule that is shown. Agents that also remember their neighbours' values, "
+            f"{wording.other_agents}or use other link weights, can be faster."
         )
         yield NOT_GUARANTEED, Remark(sentence, general=True)
 
@@ -54,39 +54,29 @@ def rounds_floor(review: Review) -> Statements:
 
 def advice(review: Review) -> Statements:
     if design := review.design:
-        for sentence in (*_on_the_search(design), *_on_the_depth(design, review), *_on_the_rivals(design, review)):
-            yield ADVICE, sentence
+        for topic in (_on_the_search, _on_the_depth, _on_the_rivals):
+            yield from ((ADVICE, sentence) for sentence in topic(design, review))
 
 
-def _optimality(design: Design) -> str:
-    spectrum, certificate, bound = design.spectrum, design.certificate, text_down(design.lower_bound, 9)
-    family = f"choice of gain and momentum with {counted(design.protocol.memory, 'tap')}"
-    if not design.protocol.memory:
-        family = "choice of gain without momentum"
-    if certificate.loss_model:
-        family += f" under {certificate.loss_model}"
-    if certificate.switching:
-        label = "Optimal" if design.optimality == "optimal" else "Best found"
-        return f"{label}. On a fixed graph no {family} has a rate below {bound}."
-    if not design.lower_bound and design.rate and certificate.delay:
-        return "Best found. Waiting is proven best on a whole band, but no lower bound is known for this target."
+def _optimality(design: Design, wording: Wording) -> str:
+    taps = design.protocol.memory
+    family = f"choice of gain and momentum with {counted(taps, 'tap')}" if taps else "choice of gain without momentum"
     where = "on the whole band" if _is_one_band(design) else "on all these eigenvalues"
     label = design.optimality.capitalize() + (". It is proven only that" if design.optimality == "best found" else ":")
-    return f"{label} no {family} has a rate below {bound} {'here' if spectrum.is_enclosed else where}."
+    usual = label + " no {family} has a rate below {bound} " + ("here." if design.spectrum.is_enclosed else f"{where}.")
+    return (wording.optimality or usual).format(family=family + wording.family, bound=text_down(design.lower_bound, 9))
 
 
 def _is_one_band(design: Design) -> bool:
     return len(design.spectrum.bands) == 1 and not design.spectrum.is_complex
 
 
-def _on_the_search(design: Design) -> Iterator[str]:
-    unproven = not design.certificate.converges
-    if unproven and design.certificate.loss_model:
-        yield Remark("No protocol was found whose convergence is proven at this loss.", "Try another --loss-model.")
-    elif unproven and design.spectrum.enclosures:
-        yield "Convergence is not proven: the eigenvalues' enclosures are too wide, or too near the imaginary axis."
-    elif unproven:
-        yield "Convergence is not proven: the rate found is not below 1 in double precision. Narrow the bounds."
+def _on_the_search(design: Design, review: Review) -> Iterator[str]:
+    if not design.certificate.converges:
+        cause = "the rate found is not below 1 in double precision. Narrow the bounds."
+        if design.spectrum.enclosures:
+            cause = "the eigenvalues' enclosures are too wide, or too near the imaginary axis."
+        yield wording_of(review).unproven or f"Convergence is not proven: {cause}"
     if not design.finished:
         yield "The search was cut short, so this is the best found until then. Its rate holds all the same."
     elif design.out_of_work and design.lower_bound < 0.999 * design.rate:
@@ -95,12 +85,10 @@ def _on_the_search(design: Design) -> Iterator[str]:
 
 def _on_the_depth(design: Design, review: Review) -> Iterator[str]:
     asked, used, is_complex = design.protocol.memory, design.protocol.trimmed().memory, design.spectrum.is_complex
-    if design.certificate.switching and asked:
-        yield (
-            "Under switching no memory can be proven to help, so this is plain consensus padded with zeros. "
-            "Its lower bound is that of a fixed graph, and may be far from what switching allows."
-        )
-    elif asked > 2 and _is_one_band(design) and design.optimality == "best found" and not design.certificate.loss_model:
+    wording = wording_of(review)
+    if wording.on_depth:
+        yield wording.on_depth
+    elif asked > 2 and _is_one_band(design) and design.optimality == "best found" and wording.one_tap_suffices:
         yield Remark(
             "Only one band is known to hold the eigenvalues, and there one tap is best, so the others are zero.",
             "If you know of gaps, give them with --interval.",
@@ -114,7 +102,7 @@ def _on_the_depth(design: Design, review: Review) -> Iterator[str]:
 
 
 def _on_the_rivals(design: Design, review: Review) -> Iterator[str]:
-    lossy, plain_steps = design.certificate.loss_model, review.plain.steps if review.plain else None
+    plain_steps = review.plain.steps if review.plain else None
     if review.fragility and design.certificate.target.uncertainty.weight_error < 0.01:
         deep, one_tap = (text_up(rate, 4) + (" (it diverges)" if rate > 1 else "") for rate in review.fragility)
         yield Remark(
@@ -131,7 +119,3 @@ def _on_the_rivals(design: Design, review: Review) -> Iterator[str]:
         )
     if design.steps and plain_steps and plain_steps < design.steps:
         yield "At this tolerance plain consensus needs fewer steps; memory pays only in a longer run."
-    elif lossy and design.protocol.memory and design.steps and plain_steps == design.steps:
-        yield Remark("Memory saves no steps at this loss.", "So --memory 0 does as well.")
-    if lossy and design.weights:
-        yield "The weights were chosen as if nothing were lost. Compare this design with one without them."

@@ -1,5 +1,6 @@
 """What is particular to each kind of problem, and what a rate without loss or switching says about those."""
 
+from dataclasses import replace
 from functools import singledispatch
 
 from memcon.design.review import Review
@@ -11,25 +12,36 @@ from memcon.robust.problems.loss import LossProblem
 from memcon.robust.problems.problem import Problem
 from memcon.robust.problems.switching import SwitchingProblem
 from memcon.statements import loss, switching
-from memcon.statements.shapes import ADVICE, GUARANTEED, NOT_GUARANTEED, Statements
+from memcon.statements.shapes import ADVICE, GUARANTEED, NOT_GUARANTEED, Statements, Wording
+
+
+def wording_of(review: Review) -> Wording:
+    return _wording(review.certificate.problem, review)
 
 
 def particulars(review: Review) -> Statements:
-    return _statements(review.certificate.problem, review)
+    yield from wording_of(review).statements
 
 
 @singledispatch
-def _statements(problem: Problem, review: Review) -> Statements:
-    yield from ()
+def _wording(problem: Problem, review: Review) -> Wording:
+    return Wording()
 
 
-_statements.register(LossProblem, loss.statements)
-_statements.register(SwitchingProblem, switching.statements)
+_wording.register(LossProblem, loss.wording)
+_wording.register(SwitchingProblem, switching.wording)
 
 
-@_statements.register
+@_wording.register
+def _under_delay(problem: DelayProblem, review: Review) -> Wording:
+    prompt = _wording(problem.prompt, review)
+    unbounded = review.design and not review.design.lower_bound and review.design.rate and problem.delay
+    unknown = "Best found. Waiting is proven best on a whole band, but no lower bound is known for this target."
+    statements = (*prompt.statements, *_delay(problem, review))
+    return replace(prompt, statements=statements, optimality=unknown if unbounded else None)
+
+
 def _delay(problem: DelayProblem, review: Review) -> Statements:
-    yield from _statements(problem.prompt, review)
     if problem.delay >= problem.period:
         sentence = (
             f"The rate is for a delay of exactly {counted(problem.delay, 'step')}, with each agent comparing what it "

@@ -6,9 +6,9 @@ from memcon.models.support.exact import full, text_down, text_up
 from memcon.models.uncertainty import CATCH_UP, ONE_WAY
 from memcon.robust.certificate import Certificate
 from memcon.robust.problems.loss import LossProblem
-from memcon.statements.shapes import ADVICE, GUARANTEED, NOT_GUARANTEED, Statements
+from memcon.statements.shapes import ADVICE, GUARANTEED, NOT_GUARANTEED, Statements, Wording
 
-PROOFS = {
+_PROOFS = {
     "lyapunov": "a Lyapunov matrix",
     "links": "the bound for each link",
     "eigenvalues": "the bound from eigenvalues",
@@ -18,29 +18,36 @@ _LARGE_DRIFT = 0.05
 _POOR_LINK = 0.3
 
 
-def statements(problem: LossProblem, review: Review) -> Statements:
-    yield from _proof(problem, review)
-    if review.certificate.converges and problem.model == ONE_WAY:
-        yield from _drift(problem, review.certificate)
+def wording(problem: LossProblem, review: Review) -> Wording:
+    certificate, drifts = review.certificate, problem.model == ONE_WAY
+    drift = _drift(problem, certificate) if drifts and certificate.converges else ()
+    return Wording(
+        statements=(*_proof(problem, review), *drift, *_advice(review)),
+        cause=f"by {_PROOFS[certificate.loss_proof or '']}",
+        drifts=drifts,
+        computed="root mean squares computed in floating point, not proofs. A single run can do worse.",
+        family=f" under {problem.model}",
+        other_agents="do something else about a lost message, ",
+        unproven=Remark("No protocol was found whose convergence is proven at this loss.", "Try another --loss-model."),
+        one_tap_suffices=False,
+    )
 
 
 def _proof(problem: LossProblem, review: Review) -> Statements:
     certificate, method = review.certificate, review.certificate.loss_proof or ""
     if certificate.converges:
-        sentence = f"The proof is {PROOFS[method]}"
+        sentence = f"The proof is {_PROOFS[method]}"
         if method == "eigenvalues":
             sentence += f", for link weights from 0 to {full(problem.heaviest)}"
         sentence += f". The true rate is at least {text_down(certificate.rate_low, 7)}."
         yield GUARANTEED, Remark(sentence, general=method == "lyapunov")
     elif certificate.rate_low < 1 and method != "lyapunov":
-        yield NOT_GUARANTEED, f"Only {PROOFS[method]} has failed, so the protocol may still converge."
+        yield NOT_GUARANTEED, f"Only {_PROOFS[method]} has failed, so the protocol may still converge."
     elif certificate.rate_low > 1:
         sentence = "The mean square can diverge through rare runs with huge errors, so many trials may still end well."
         yield NOT_GUARANTEED, sentence
-    if not certificate.converges and not review.design:
-        yield ADVICE, Remark("", "`memcon design` with the same loss chooses parameters for it.")
     worst = problem.target.worst_loss
-    if certificate.loss_model == CATCH_UP and problem.common_loss is None and worst >= _POOR_LINK:
+    if problem.model == CATCH_UP and problem.common_loss is None and worst >= _POOR_LINK:
         sentence = (
             f"One direction of a link loses {100 * worst:.3g}%, and under catch-up no rate is below the square root of "
             "that share."
@@ -71,13 +78,18 @@ def _drift(problem: LossProblem, certificate: Certificate) -> Statements:
     yield NOT_GUARANTEED, sentence
     if drift.size is None or drift.size >= _LARGE_DRIFT:
         large = "is large" if drift.exact else "can be large"
-        yield (
-            ADVICE,
-            Remark(
-                f"The drift {large}. Agents that catch up end on the average, usually more slowly.",
-                "Use --loss-model catch-up.",
-            ),
-        )
+        sentence = f"The drift {large}. Agents that catch up end on the average, usually more slowly."
+        yield ADVICE, Remark(sentence, "Use --loss-model catch-up.")
+
+
+def _advice(review: Review) -> Statements:
+    design = review.design
+    if not (design or review.certificate.converges):
+        yield ADVICE, Remark("", "`memcon design` with the same loss chooses parameters for it.")
+    if design and design.protocol.memory and design.steps and review.plain and review.plain.steps == design.steps:
+        yield ADVICE, Remark("Memory saves no steps at this loss.", "So --memory 0 does as well.")
+    if design and design.weights:
+        yield ADVICE, "The weights were chosen as if nothing were lost. Compare this design with one without them."
 
 
 def drift_text(certificate: Certificate) -> str:

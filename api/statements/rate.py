@@ -4,14 +4,13 @@ from memcon.design.review import Review
 from memcon.models.spectrum import Spectrum
 from memcon.models.support.display import Remark
 from memcon.models.support.exact import rational, round_down, text_down, text_near, text_up
-from memcon.models.uncertainty import ONE_WAY
 from memcon.robust.certificate import Certificate
 from memcon.robust.targets import Target
-from memcon.statements.loss import PROOFS, drift_text
+from memcon.statements.kinds import wording_of
+from memcon.statements.loss import drift_text
 from memcon.statements.network import weighted_mean
 from memcon.statements.protocol import parameter_flags
 from memcon.statements.shapes import ADVICE, GUARANTEED, NOT_GUARANTEED, Rows, Statements
-from memcon.statements.switching import fate
 
 
 def figures(review: Review, columns: dict[str, Certificate]) -> Rows:
@@ -28,7 +27,7 @@ def figures(review: Review, columns: dict[str, Certificate]) -> Rows:
         ]
         if first.noise is not None:
             rows.append(["noise variance", *("-" if c.noise is None else f"{c.noise:.4g}" for c in certificates)])
-    if first.loss_model == ONE_WAY and first.drift is not None:
+    if wording_of(review).drifts and first.drift is not None:
         rows.append(["drift", *map(drift_text, certificates)])
     return rows
 
@@ -53,23 +52,20 @@ def proof_word(spectrum: Spectrum) -> str:
 
 
 def verdict(review: Review) -> str:
-    certificate, where = review.certificate, review.certificate.worst_eigenvalue
+    certificate, where, wording = review.certificate, review.certificate.worst_eigenvalue, wording_of(review)
     cause = "set by the memory polynomial alone" if where is None else f"worst at λ = {where:.7g}"
-    if certificate.loss_proof:
-        cause = f"by {PROOFS[certificate.loss_proof]}"
-    elif certificate.spectrum.is_enclosed and certificate.rate > certificate.rate_low * (1 + 1e-6):
+    if certificate.spectrum.is_enclosed and certificate.rate > certificate.rate_low * (1 + 1e-6):
         cover = "discs" if certificate.spectrum.is_complex else "bands"
         cause += f" if the {cover} that cover the eigenvalues are all counted"
     if certificate.converges:
-        outcome = "It converges" + (" on each fixed graph" if certificate.switching else "")
+        outcome = wording.converges
     elif certificate.rate_low < 1:
         outcome = "Convergence is not proven"
     else:
         outcome = "It diverges" if certificate.rate_low > 1 else "It does not converge"
     low, high = text_down(certificate.rate_low, 9), review.rate_text
     size = f"exactly {low}" if low == high else f"between {low} and {high}"
-    switching = f" Under switching {fate(certificate.switching)}." if certificate.switching else ""
-    return f"{outcome}: the {certificate.problem.rate_name} is {size}, {cause}.{switching}"
+    return f"{outcome}: the {certificate.problem.rate_name} is {size}, {wording.cause or cause}.{wording.afterword}"
 
 
 def sign_advice(review: Review) -> Statements:
@@ -80,7 +76,7 @@ def sign_advice(review: Review) -> Statements:
 def convergence(review: Review) -> Statements:
     certificate, target = review.certificate, review.certificate.target
     if certificate.converges:
-        agree = "agree" if certificate.loss_model == ONE_WAY else f"agree on {_mean(target)}"
+        agree = "agree" if wording_of(review).drifts else f"agree on {_mean(target)}"
         sentence = (
             f"{scope(target)}, the agents {agree}, and in the long run the {certificate.problem.error_name} shrinks "
             f"by a factor of {review.rate_text} or better at each step."
@@ -113,15 +109,11 @@ def room(review: Review) -> Statements:
 
 
 def transient(review: Review) -> Statements:
-    certificate = review.certificate
-    if certificate.steps is None:
-        return
-    third = "noise" if certificate.noise is not None else "drift" if certificate.loss_model == ONE_WAY else None
-    figures = f"Steps, peak and {third}" if third else "Steps and peak"
-    sentence = f"{figures} are worst cases computed in floating point, not proofs."
-    if certificate.loss_model:
-        sentence = f"{figures} are root mean squares computed in floating point, not proofs. A single run can do worse."
-    yield NOT_GUARANTEED, Remark(sentence, general=True)
+    if review.certificate.steps is not None:
+        wording = wording_of(review)
+        third = "drift" if wording.drifts else "noise" if review.certificate.noise is not None else None
+        figures = f"Steps, peak and {third}" if third else "Steps and peak"
+        yield NOT_GUARANTEED, Remark(f"{figures} are {wording.computed}", general=True)
 
 
 def assumptions_in_brief(review: Review) -> Statements:

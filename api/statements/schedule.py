@@ -99,7 +99,7 @@ def schedule_statements(review: ScheduleReview) -> Statements:
         )
         yield GUARANTEED, Remark("That is for the gains exactly as the float64 numbers that are saved.", general=True)
     yield from _floors(schedule, target)
-    yield _repetition(schedule)
+    yield _repetition(review)
     if schedule.period > 1:
         late = counted(schedule.period - 1, "step")
         yield GUARANTEED, f"Waiting covers any delay of up to {late}, as long as the agents begin each round together."
@@ -161,11 +161,11 @@ def _floor_scope(target: Target) -> str:
     return ""
 
 
-def _repetition(schedule: CertifiedSchedule) -> tuple[str, str]:
-    if not schedule.converges:
+def _repetition(review: ScheduleReview) -> tuple[str, str]:
+    if not review.schedule.converges:
         return NOT_GUARANTEED, "If the agents repeat the schedule, the error may grow with each pass."
     return GUARANTEED, Remark(
         "If the agents repeat the schedule, each pass multiplies the error by that factor again: a rate of "
-        f"{text_up(schedule.repeat_rate)} for each round.",
+        f"{text_up(review.repeat_rate)} for each round.",
         general=True,
     )

@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -25,7 +25,7 @@ from memcon.models.support.errors import LimitError, MemconError, expect, finite
 from memcon.models.support.foreign import as_list, is_instance
 from memcon.models.support.progress import progress
 from memcon.models.support.results import Result, checked_rng, finite_or_none, one_thread
-from memcon.models.uncertainty import CATCH_UP, ONE_WAY, Uncertainty
+from memcon.models.uncertainty import ONE_WAY, Uncertainty, loses_mean
 
 DIVERGED = 1e15
 """An error this many times the first one has lost every digit of the average."""
@@ -129,11 +129,7 @@ def simulate(
     [4.0]
     """
     scheme, period, usual_model = _runnable(protocol)
-    tol, noise, rng = tolerance(tol), finite_number(noise, "The noise"), checked_rng(rng)
-    if not 0 <= noise <= 1e100:
-        raise MemconError(f"The noise is a standard deviation from 0 to 1e100, not {noise:g}.")
-    usual_steps = 1000 if noise else 10**6
-    max_steps = whole_number(usual_steps if max_steps is None else max_steps, "The number of steps", 0, 10**9)
+    plan, rng = _checked_plan(tol, max_steps, noise, keep_history), checked_rng(rng)
     networks = _networks(network, weight, nodelist)
     values = _initial_values(x0, networks[0], rng)
     radio, runs = (
@@ -144,7 +140,7 @@ def simulate(
     if loss_model and loss is None and networks[0].delivery is None:
         raise MemconError("--loss-model is about lost messages. Add --loss Q, or leave it out.")
     if not (lossy or radio.delay or period > 1 or runs > 1):
-        return _ideal_run(scheme, networks, values, _Plan(tol, max_steps, noise, keep_history), rng)
+        return _ideal_run(scheme, networks, values, plan, rng)
     if len(networks) > 1:
         raise MemconError(
             "Networks that take turns cannot be combined with loss, --delay, waiting or --runs yet. Give one network."
@@ -157,8 +153,7 @@ def simulate(
     starts = np.repeat(values.reshape(len(values), -1, 1), runs, axis=2)
     if x0 is None:
         starts[:, :, 1:] = rng.standard_normal((len(values), 1, runs - 1))
-    plan = _Plan(tol, max_steps, noise, keep_history, period, age)
-    return _message_runs(scheme, channels, starts, values.shape, plan, rng)
+    return _message_runs(scheme, channels, starts, values.shape, replace(plan, period=period, age=age), rng)
 
 
 def _runnable(rule: Protocol | Schedule | Scheme) -> tuple[Scheme, int, str | None]:
@@ -179,6 +174,20 @@ class _Plan:
     age: int = 0
 
 
+def _checked_plan(tol: float, max_steps: int | None, noise: float, keep_history: bool) -> _Plan:
+    tol, noise = tolerance(tol), finite_number(noise, "The noise")
+    if not 0 <= noise <= 1e100:
+        raise MemconError(f"The noise is a standard deviation from 0 to 1e100, not {noise:g}.")
+    usual_steps = 1000 if noise else 10**6
+    max_steps = whole_number(usual_steps if max_steps is None else max_steps, "The number of steps", 0, 10**9)
+    return _Plan(tol, max_steps, noise, keep_history)
+
+
+def _unit(values: np.ndarray, mean: np.ndarray, noise: float) -> float:
+    """The size of the deviations that a run steps in; 0 if the agents agree already and there is no noise."""
+    return max(float(np.abs(values - mean).max()) if np.ptp(values, axis=0).any() else 0.0, noise)
+
+
 def _ideal_run(
     scheme: Scheme, networks: list[Network], values: np.ndarray, plan: _Plan, rng: np.random.Generator
 ) -> Simulation:
@@ -189,7 +198,7 @@ def _ideal_run(
 
     # The mean passes through every step unchanged. Running on the deviations keeps a large offset from costing digits.
     mean = shares @ values
-    unit = max(float(np.abs(values - mean).max()) if np.ptp(values, axis=0).any() else 0.0, noise)
+    unit = _unit(values, mean, noise)
     first = (values - mean) / unit if unit else np.zeros_like(values)
     advance, states = _stepper(scheme, networks), [first] * len(scheme.step(0)[0])
     start = _length(first) or math.sqrt(first.size)
@@ -210,8 +219,7 @@ def _ideal_run(
                 traces.add(state)
             if len(history) * state.size > MAX_HISTORY:
                 raise LimitError(f"The history has passed the limit of {MAX_HISTORY:,} numbers. Lower max_steps.")
-            if len(errors) * state.size % 2**18 < state.size:
-                progress(f"step {len(errors) - 1:,}: the error is {errors[-1]:.2g}")
+            _report(len(errors) - 1, state.size, errors[-1])
     last = mean + unit * states[0]
     kept = mean + unit * np.array(history) if keep_history else None
     average, nodes = np.atleast_1d(shares @ last), networks[0].nodes
@@ -228,9 +236,7 @@ def _message_runs(
 ) -> Simulation:
     """`starts` has the shape (nodes, columns, runs), and `shape` is that of one run's values as they were given."""
     shares, lossy = consensus_weights(channels.network), bool(channels.losses.any())
-    # What is made up for under catch-up meets another round's gain than the one that the other end gave it.
-    loses_mean = channels.model == ONE_WAY or (channels.model == CATCH_UP and scheme.on_receipt)
-    wanders = bool(plan.noise) or (lossy and loses_mean)
+    wanders = bool(plan.noise) or (lossy and loses_mean(channels.model, scheme.on_receipt))
 
     def mean(values: np.ndarray) -> np.ndarray:
         return np.tensordot(shares, values, 1)
@@ -239,7 +245,7 @@ def _message_runs(
         return np.sqrt(np.einsum("ncr,ncr->r", values, values))
 
     origin = mean(starts)
-    unit = max(float(np.abs(starts - origin).max()) if np.ptp(starts, axis=0).any() else 0.0, plan.noise)
+    unit = _unit(starts, origin, plan.noise)
     agents = Agents(scheme, channels, (starts - origin) / unit if unit else np.zeros_like(starts), plan.age)
     first, moved, last = lengths(agents.values), np.zeros_like(origin), agents.values
     start = np.where(first > 0, first, math.sqrt(starts[..., 0].size))
@@ -262,13 +268,13 @@ def _message_runs(
                     history.append((origin + unit * (moved + last))[..., 0])
             if plan.period * (len(errors) * len(error) + (len(history) - 1) * history[0].size) > MAX_HELD:
                 raise LimitError(f"The runs' record has passed {MAX_HELD:,} numbers. Lower --max-steps or --runs.")
-            if len(errors) * last.size % 2**18 < last.size:
-                progress(f"step {(len(errors) - 1) * plan.period:,}: the largest error is {errors[-1].max():.2g}")
+            _report(len(errors) - 1, last.size, errors[-1], plan.period)
+    done = errors[-1] <= plan.tol if plan.noise else reached >= 0
     updates = np.arange((len(errors) - 1) * plan.period + 1) // plan.period
     each, state = np.array(errors)[updates], (origin + unit * (moved + last))[..., 0].reshape(shape)
     return Simulation(
         np.sqrt(np.mean(each**2, axis=1)),
-        bool((errors[-1] <= plan.tol).all() if plan.noise else (reached >= 0).all()) and not diverged,
+        bool(done.all()) and not diverged,
         diverged,
         np.atleast_1d(shares @ state),
         state,
@@ -279,6 +285,11 @@ def _message_runs(
         finite_or_none(unit * math.sqrt(np.mean((moved + mean(last)) ** 2))) if lossy else None,
         traces,
     )
+
+
+def _report(updates: int, size: int, errors: Any, period: int = 1) -> None:
+    if (updates + 1) * size % 2**18 < size:
+        progress(f"step {updates * period:,}: the error is {np.max(errors):.2g}")
 
 
 def _length(state: np.ndarray) -> float:

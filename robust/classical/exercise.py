@@ -140,16 +140,7 @@ def _with_gain(row: list[fmpq_poly], text: str, circle: Fraction | None) -> Stab
     and on the axis the last Hurwitz determinant, which is the product of the rest of the Routh table's first column. No
     such gain is stable. If the table needed mending, no gain is stable at all, and every entry of that column counts.
     """
-    degree, within = len(row) - 1, _scaled(row, circle)
-    if circle is None:
-        table = routh_rows(tuple(map(Formula, row)))
-        pivots = table
-    else:
-        table = jury_rows(tuple(map(Formula, within)), lambda q: bool(q * q + -1), "q")
-        basis = [hurwitz_image(fmpq_poly([0] * (degree - i) + [1]), degree) for i in range(degree + 1)]
-        image = [sum(c * each[n] for c, each in zip(within, basis)) for n in range(degree, -1, -1)]
-        pivots = routh_rows(tuple(map(Formula, image[next(i for i, c in enumerate(image) if c) :])))
-    table = replace(table, rows=tuple(tuple(map(str, entries)) for entries in table.rows))
+    table, pivots = _tables_with_gain(row, circle)
     column = [entries[0] for entries in pivots.rows]
     critical = column if any(pivots.remarks) else [column[0], reduce(mul, column[1:], Formula(fmpq_poly([1])))]
     ends = _real_zeros([row[0], *(each.top for each in critical)])
@@ -165,6 +156,19 @@ def _with_gain(row: list[fmpq_poly], text: str, circle: Fraction | None) -> Stab
         raise LimitError("A range of K is too narrow, or too far out, for floats to hold. Rescale or shift K.")
     sentences = (answer, _rule(circle, "q"), *others)
     return Stability(text, table, circle, gain_ranges=ranges, _sentences=sentences, _coefficients=tuple(row))
+
+
+def _tables_with_gain(row: list[fmpq_poly], circle: Fraction | None) -> tuple[StabilityTable, StabilityTable]:
+    """The table to show, with its entries as text, and the Routh table that decides, with formulas in K."""
+    degree, within = len(row) - 1, _scaled(row, circle)
+    if circle is None:
+        table = pivots = routh_rows(tuple(map(Formula, row)))
+    else:
+        table = jury_rows(tuple(map(Formula, within)), lambda q: bool(q * q + -1), "q")
+        basis = [hurwitz_image(fmpq_poly([0] * (degree - i) + [1]), degree) for i in range(degree + 1)]
+        image = [sum(c * each[n] for c, each in zip(within, basis)) for n in range(degree, -1, -1)]
+        pivots = routh_rows(tuple(map(Formula, image[next(i for i, c in enumerate(image) if c) :])))
+    return replace(table, rows=tuple(tuple(map(str, entries)) for entries in table.rows)), pivots
 
 
 @dataclass(frozen=True)
