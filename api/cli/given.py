@@ -7,7 +7,7 @@ from typing import Any
 from memcon.cli.flags.protocol import ProtocolFlags
 from memcon.cli.flags.reading import ReadingFlags
 from memcon.cli.flags.target import TargetFlags
-from memcon.cli.flags.uncertainty import UncertaintyFlags, note_differences
+from memcon.cli.flags.uncertainty import note_differences
 from memcon.cli.terminal import note
 from memcon.design.result import Design, guarantee_of, reopened
 from memcon.models.formats.design_file import SavedFile
@@ -107,7 +107,8 @@ def check_given(
     other_delay = target.uncertainty.delay == 0 and saved.get("delay")
     if replace(changes, switching=False) != CERTAIN or other_delay or given.period is not None or worst_case:
         note("The flags change the file's problem. To check its own claims, leave them out.")
-        return _checked(rule, saved, _changed_target(saved, target.uncertainty), tol, worst_case)
+        changed = saved_target(saved, "given", target.uncertainty.value(otherwise=saved_uncertainty(saved)))
+        return _checked(rule, saved, changed, tol, worst_case)
 
     # The file's bands or links are only numbers here: nothing shows that they are the user's network's.
     original, verdicts = reopened(saved, "given")
@@ -118,13 +119,6 @@ def check_given(
         uncertainty = replace(own.target.uncertainty, switching=own.target.uncertainty.switching or changes.switching)
         checked = _checked(rule, saved, replace(own.target, uncertainty=uncertainty), tol, worst_case=False)
     return replace(checked, original=original, verdicts=verdicts, stays_whole=as_it_is and saved.is_certificate)
-
-
-def _changed_target(saved: SavedFile, flags: UncertaintyFlags) -> Target:
-    """The file's bands or links, with its loss and its delay unless the flags give others."""
-    own = saved_uncertainty(saved)
-    loss, delay = own.loss if flags.loss is None else flags.loss, own.delay if flags.delay is None else flags.delay
-    return saved_target(saved, "given", replace(flags.value(), loss=loss, delay=delay))
 
 
 def _checked(

@@ -1,7 +1,7 @@
 """What a report is about. Every figure on the page is for the target that the page names."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
@@ -80,7 +80,8 @@ def named_subject(result: Result, target: Any, rng: Any) -> Subject:
     own = Subject(result)
     guarantee, made_for = own.guarantee, own.target.uncertainty
     loss = made_for.loss if own.target.lossy else 0
-    named = as_target(target, Uncertainty(switching=made_for.switching, loss=loss, delay=made_for.delay), rng=rng)
+    as_it_is = replace(made_for, weight_error=0, link_failures=0, loss=loss, loss_model=None, max_weight=None)
+    named = as_target(target, as_it_is, rng=rng)
     if _is_same_target(own.target, named):
         return own
     named = replace(named, uncertainty=replace(named.uncertainty, max_weight=made_for.max_weight))
@@ -169,7 +170,7 @@ def check_command(guarantee: Guarantee) -> str:
         words.append(f"--rate {full(max(guarantee.rate, guarantee.switching.rate))} --switching")
     elif guarantee.converges:
         words.append(f"--rate {full(guarantee.rate)}")
-    keys = ("loss", "loss_model", "max_weight", "delay")
+    keys = (each.name for each in fields(Uncertainty))
     words += [f"--{key.replace('_', '-')} {saved[key]}" for key in keys if saved.get(key)]
     if "channels" in saved:
         return " ".join([*words, "NETWORK"])

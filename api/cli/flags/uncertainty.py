@@ -8,7 +8,7 @@ from click import Choice, option
 from memcon.cli.terminal import note
 from memcon.models.formats.design_file import SavedFile
 from memcon.models.formats.saved_networks import own_networks, same_links
-from memcon.models.uncertainty import LOSS_MODELS, Uncertainty
+from memcon.models.uncertainty import CERTAIN, LOSS_MODELS, Uncertainty
 
 if TYPE_CHECKING:
     from memcon.models.networks.network import Network
@@ -57,8 +57,9 @@ class UncertaintyFlags:
     ]
     delay: Delay
 
-    def value(self) -> Uncertainty:
-        return Uncertainty(**asdict(replace(self, delay=self.delay or 0)))
+    def value(self, otherwise: Uncertainty = CERTAIN) -> Uncertainty:
+        """A flag that is None was not given, and takes its value from `otherwise`."""
+        return replace(otherwise, **{name: value for name, value in asdict(self).items() if value is not None})
 
 
 def note_differences(saved: SavedFile | None, given: Uncertainty, networks: list["Network"], lossy: bool) -> None:
