@@ -101,7 +101,6 @@ class Problem(ABC):
         return hash(self._key())
 
     def _key(self) -> tuple[Any, ...]:
-        """What tells two problems of one kind apart. A kind adds any parameter of its own."""
         return self.spectrum, self.loss_model, self.target.uncertainty.delay
 
     @abstractmethod
