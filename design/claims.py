@@ -48,6 +48,8 @@ class Claims:
     def __init__(self, saved: SavedFile, basis: Basis | None) -> None:
         self._saved, self._listed, rate = saved, listed_target(saved), saved["rate"]
         certificate = certify(saved_protocol(saved), saved_target(saved, basis), tol=saved.get("tol", 1e-6))
+        witnessed = certificate.problem.witnessed(certificate.protocol, certificate.proof, saved)
+        certificate = replace(certificate, proof=witnessed)
         if rate is not None and rate < certificate.rate and certificate.proves(rate):
             certificate = replace(certificate, rate=rate)
         self.certificate, self._protocol = certificate, certificate.protocol
@@ -69,11 +71,10 @@ class Claims:
 
     def own_proofs(self) -> OwnProofs:
         certificate = self.certificate
-        switching_low = (certificate.switching_rate_low or 0) * (1 + _OTHER_MACHINE)
         return target_proofs(self._saved, certificate.spectrum, self._listed) | {
             "rate": self._rate_holds,
             "rate_low": self._is_attained,
-            "switching_rate_low": lambda low: low <= switching_low or None,
+            "switching_rate_low": self._is_attained_under_switching,
             "survives_switching": self._survives_switching,
             "lower_bound_witness": lambda witness: self.bound.witness is witness,
             "steps": self._steps_hold,
@@ -93,6 +94,11 @@ class Claims:
         if low > known and self._on_networks:
             known = max(known, per_step(self._on_networks.attained(self._protocol), self._protocol.period, up=False))
         return low <= known * (1 + _OTHER_MACHINE) or None
+
+    def _is_attained_under_switching(self, low: float) -> bool | None:
+        if not (bounds := self.certificate.switching):
+            return low <= 0 or None
+        return False if low > bounds.rate else low <= bounds.rate_low * (1 + _OTHER_MACHINE) or None
 
     def _survives_switching(self, claimed: bool) -> bool | None:
         problem = self.certificate.problem

@@ -171,7 +171,7 @@ class Design(Result):
             **self.protocol.to_dict(),
             "rate": finite_or_none(self.rate),
             "lower_bound": self.lower_bound,
-            **spectrum_fields(self.spectrum),
+            **spectrum_fields(target),
             "steps": self.steps,
             "peak": self.peak,
             "tol": self.certificate.tol,

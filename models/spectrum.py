@@ -174,7 +174,7 @@ class Spectrum(Displayed):
         """The one band from the least eigenvalue to the greatest."""
         if self.is_complex:
             raise MemconError(
-                "--worst-case covers a band, and these eigenvalues are complex. Give an --ellipse for them."
+                "--worst-case covers a band, and these eigenvalues are complex. Cover them with --ellipse."
             )
         return replace(self, bands=((self.lo, self.hi),), real_enclosures=None, attained=())
 

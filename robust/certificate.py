@@ -9,7 +9,7 @@ import numpy as np
 from memcon.models.formats.design_file import write_design_file
 from memcon.models.protocol import Protocol
 from memcon.models.schedule import Schedule
-from memcon.models.support.errors import expect, finite_number, tolerance
+from memcon.models.support.errors import expect, finite_number, tolerance, warn
 from memcon.models.support.exact import rational, round_down, text_down, text_up
 from memcon.models.support.results import finite_or_none
 from memcon.models.support.storage import FilePath
@@ -160,7 +160,7 @@ class Certificate(Guarantee):
         fields = self.protocol.to_dict() | self.to_dict()
         if self.switching:
             fields["switching_form"] = self.switching.lyapunov
-        return fields | spectrum_fields(self.spectrum) | {"tol": self.tol} | self.problem.conditions(self.proof)
+        return fields | spectrum_fields(self.target) | {"tol": self.tol} | self.problem.conditions(self.proof)
 
     def save(self, path: FilePath) -> None:
         """Write the parameters, the target with its links, what is assumed, and each claim with its witness."""
@@ -207,6 +207,8 @@ def certify(  # type: ignore[misc]
     uncertainty = Uncertainty(weight_error, link_failures, switching, loss, loss_model, max_weight, delay)
     resolved = as_target(target, uncertainty, weight=weight, rng=rng)
     if isinstance(protocol, Schedule):
+        if tol != 1e-6:
+            warn("A schedule has no steps to count, so --tol has no effect. Ask the result whether it `proves(tol)`.")
         return certify_schedule(protocol, resolved)
     return certificate_of(protocol, problem_of(resolved, period=protocol.period, loss_model=protocol.loss_model), tol)
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from memcon.models.formats.design_file import SavedFile, read_design_file, write_design_file
 from memcon.models.schedule import Schedule, acting_gains
-from memcon.models.spectrum import Band, Basis
+from memcon.models.spectrum import Band, Basis, Spectrum
 from memcon.models.support.errors import MemconError, finite_number
 from memcon.models.support.exact import UNIT_ROUNDOFF, text_down, text_up
 from memcon.models.support.results import finite_or_none
@@ -191,6 +191,14 @@ def saved_points(saved: SavedFile, key: str = "floor_points") -> list[Band]:
     return [(float(lo), float(hi)) for lo, hi in saved.get(key, ())]
 
 
+def _with_slack(point: Band, spectrum: Spectrum) -> Band:
+    """Another machine encloses an eigenvalue a little otherwise: by about the narrower of the two widths."""
+    lo, hi = point
+    own_lo, own_hi = min(spectrum.real_enclosures or [(lo, lo)], key=lambda own: abs(own[0] - lo))
+    slack = min(own_hi - own_lo, hi - lo) + 1e-12 * abs(hi)
+    return lo - slack, hi + slack
+
+
 def reopened_schedule(saved: SavedFile, basis: Basis | None = None) -> tuple[CertifiedSchedule, dict[str, str]]:
     """The schedule of a file as it is proven again, and a verdict for each claim."""
     rule, listed = Schedule(saved["gains"], period=saved.get("period", 1)), listed_target(saved)
@@ -200,8 +208,7 @@ def reopened_schedule(saved: SavedFile, basis: Basis | None = None) -> tuple[Cer
     def networks_hold(_: Any) -> bool | None:
         """With `networks_only` the floors are about the networks, which must have their eigenvalues."""
         assert listed is not None
-        # Another machine encloses them a little otherwise.
-        near = [(lo - (hi - lo) - 1e-12 * lo, hi + (hi - lo) + 1e-12 * hi) for lo, hi in chain(*points)]
+        near = [_with_slack(point, listed.spectrum) for point in chain(*points)]
         known = not saved.get("networks_only") or are_known(near, listed.spectrum)
         return networks_fit(saved, listed, schedule.spectrum) and (known or None)
 

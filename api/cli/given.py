@@ -57,10 +57,7 @@ class Checked:
 
     @property
     def caveats(self) -> list[str]:
-        if not (self.original and self.saved and self.saved.foreign):
-            return []
-        keys = ", ".join(map(quoted, self.saved.foreign))
-        return [f"These keys of the file are not memcon's, and are not checked: {keys}."]
+        return self.saved.caveats if self.original and self.saved else []
 
     @property
     def file_fails(self) -> bool:
@@ -107,6 +104,8 @@ def check_given(
     other_delay = target.uncertainty.delay == 0 and saved.get("delay")
     if replace(changes, switching=False) != CERTAIN or other_delay or given.period is not None or worst_case:
         note("The flags change the file's problem. To check its own claims, leave them out.")
+        if saved_uncertainty(saved).switching and not changes.switching:
+            note("The file's switching is left out, so this is for a fixed network. Add --switching to keep it.")
         changed = saved_target(saved, "given", target.uncertainty.value(otherwise=saved_uncertainty(saved)))
         return _checked(rule, saved, changed, tol, worst_case)
 

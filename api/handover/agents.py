@@ -136,6 +136,8 @@ def _from_result(result: Any) -> Source:
 
 def _from_file(path: FilePath) -> Source:
     saved, name = read_design_file(path), file_name(path)
+    for caveat in saved.caveats:
+        warn(caveat)
     if "spectrum" not in saved:
         return Source(saved_rule(saved), description=name)
     # A file can say that its bands were proven for a network, but cannot show it.

@@ -127,15 +127,15 @@ def _constant_bits(rule: Protocol | Schedule, kind: str) -> int | None:
     constants, maker = constants_of(rule), "memcon schedule" if isinstance(rule, Schedule) else "memcon design"
     if kind == FLOAT and (unfit := [each for each in constants if _as_float32(each) != each]):
         raise MemconError(
-            f"A float cannot hold the certified constant {full(unfit[0])}, and a rounded one has no certificate. Run "
-            f"`{maker}` again with --float32, or use --type double."
+            f"A float cannot hold the certified constant {full(unfit[0])}, and a rounded one has no certificate. "
+            f"Make it again with `{maker} --float32`, or use --type double."
         )
     if kind != FIXED:
         return None
     bits, largest = max(each.as_integer_ratio()[1].bit_length() - 1 for each in constants), max(map(abs, constants))
     room = min(_MOST_CONSTANT_BITS, 31 - math.frexp(largest)[1])
     if bits > room:
-        remedy = f"Run `{maker}` again with --fixed-point {min(room, 24)}" if room > 0 else "Scale the weights up"
+        remedy = f"Make it again with `{maker} --fixed-point {min(room, 24)}`" if room > 0 else "Scale the weights up"
         raise MemconError(
             f"32-bit fixed point cannot hold the certified constants, and rounded ones have no certificate. {remedy}, "
             "or use --type double."

@@ -9,7 +9,7 @@ import numpy as np
 from memcon.design.claims import bound_again
 from memcon.design.result import Design, guarantee_of
 from memcon.models.spectrum import Spectrum
-from memcon.models.support.errors import MemconError
+from memcon.models.support.errors import MemconError, warn
 from memcon.models.support.exact import full
 from memcon.models.uncertainty import Uncertainty
 from memcon.robust.certificate import Certificate, certify
@@ -84,7 +84,12 @@ def named_subject(result: Result, target: Any, rng: Any) -> Subject:
     named = as_target(target, as_it_is, rng=rng)
     if _is_same_target(own.target, named):
         return own
-    named = replace(named, uncertainty=replace(named.uncertainty, max_weight=made_for.max_weight))
+    if not all(member.heaviest for member in named.members):
+        named = replace(named, uncertainty=replace(named.uncertainty, max_weight=made_for.max_weight))
+    if loss != made_for.loss and any(network.loses_messages for network in named.networks):
+        left_out = "The network's measured losses are left out: these parameters were made for links that lose nothing."
+        warn(f"{left_out} Give `certify` the network, for the rate with them.")
+        named = replace(named, caveats=(*named.caveats, left_out))
     again: Guarantee
     if isinstance(guarantee, CertifiedSchedule):
         again = certify(guarantee, named)

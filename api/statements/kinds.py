@@ -66,7 +66,7 @@ def loss_outlook(review: Review) -> Statements:
         return
     sentence, target = "The rate assumes no loss and no delay of messages.", review.certificate.target
     if review.outlook.survives_loss:
-        unknown = any(member.heaviest is None for member in target.members) and target.spectrum.basis == "given"
+        unknown = target.spectrum.basis == "given"
         weights = f" with weights from 0 to {full(target.heaviest_weight)}" if unknown else ""
         sentence += f" At 1% loss, one-way or both-ways, convergence is still proven on a fixed network{weights}."
     elif review.outlook.survives_loss is not None:

@@ -17,7 +17,9 @@ def convex_design(spectrum: Spectrum, memory: int, deadline: Deadline) -> Candid
     r ± θ0 ≥ 0,   r² − θ0 ≥ 0,   r² ± (1 + θ0 − αλ)·r + θ0 ≥ 0.
     """
     if memory > 1:
-        raise MemconError(f"The problem is convex only up to --memory 1, not {memory}. Use --method auto or evolution.")
+        raise MemconError(
+            f"The problem is convex only up to --memory 1, not {memory}. Use --method auto or --method evolution."
+        )
     import cvxpy as cp
 
     # The unknowns are α·hi and θ0/r², and each row is divided by its natural size, so that tolerances mean the same

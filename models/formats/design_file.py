@@ -8,7 +8,7 @@ from typing import Any
 from memcon.models.formats.archives import unpacked
 from memcon.models.formats.decoding import decode
 from memcon.models.formats.design_keys import PROTOCOL_KEYS, SCHEDULE_KEYS
-from memcon.models.support.errors import MemconError
+from memcon.models.support.errors import MemconError, quoted
 from memcon.models.support.storage import FilePath, parse_json, read_bytes, write_atomically
 
 FORMAT = 2
@@ -33,6 +33,11 @@ class SavedFile(dict[str, Any]):
         super().__init__((key, whole[key]) for key in known)
         self.foreign = [key for key in given if key not in self]
         self.is_certificate = self.get("kind") == "certificate"
+
+    @property
+    def caveats(self) -> list[str]:
+        keys = ", ".join(map(quoted, self.foreign))
+        return [f"These keys of the file are not memcon's, and are not checked: {keys}."] if keys else []
 
 
 def file_format(fields: dict[str, Any]) -> int:
@@ -115,8 +120,8 @@ def _check_protocol(saved: SavedFile) -> None:
     lossy = "loss" in saved or "channels" in saved
     if lossy and "loss_model" not in saved:
         raise MemconError("'loss' and 'channels' need 'loss_model', which is missing.")
-    if not lossy and (stray := [key for key in ("loss_proof", "max_weight") if key in saved]):
-        raise MemconError(f"'{stray[0]}' needs 'loss' or 'channels', and both are missing.")
+    if not lossy and "loss_proof" in saved:
+        raise MemconError("'loss_proof' needs 'loss' or 'channels', and both are missing.")
     if "channels" not in saved:
         if saved.get("loss_proof", "eigenvalues") != "eigenvalues":
             raise MemconError("'loss_proof' must be eigenvalues, or with 'channels' lyapunov or links.")

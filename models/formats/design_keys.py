@@ -41,6 +41,10 @@ def _is_link(row: Any) -> bool:
     return named and _is_number(weight) and weight != 0 and all(_is_number(p) and 0 < p <= 1 for p in delivery)
 
 
+def _is_weight(row: Any) -> bool:
+    return isinstance(row, list) and len(row) == 3 and None not in row and _is_number(row[2])
+
+
 def _is_network(entry: Any) -> bool:
     if not (isinstance(entry, dict) and _is_list(entry.get("nodes"), lambda name: isinstance(name, str))):
         return False
@@ -63,6 +67,7 @@ def _list_of(description: str, fits: Callable[[Any], bool]) -> Shape:
 
 ANYTHING = Shape("anything", lambda value: True)
 NUMBER = Shape("a finite number", _is_number)
+POSITIVE = Shape("a positive number", lambda value: _is_number(value) and value > 0)
 TOLERANCE = Shape("a number above 0 and below 1", lambda value: _is_number(value) and 0 < value < 1)
 SHARE = Shape("a number from 0 to below 1", lambda value: _is_number(value) and 0 <= value < 1)
 FLAG = Shape("true or false", lambda value: isinstance(value, bool))
@@ -71,7 +76,7 @@ NUMBERS = _list_of("numbers", _is_number)
 PAIR = Shape("a pair of numbers", lambda value: _is_list(value, _is_number, 2))
 PAIRS = _list_of("pairs of numbers", PAIR.fits)
 TRIPLES = _list_of("three numbers each", lambda row: _is_list(row, _is_number, 3))
-WEIGHTS = _list_of("[node, node, number]", lambda row: isinstance(row, list) and len(row) == 3 and _is_number(row[2]))
+WEIGHTS = _list_of("[node, node, number]", _is_weight)
 NETWORKS = _list_of("networks with distinct 'nodes', and 'links' between them: [node, node, weight]", _is_network)
 CHANNELS = _list_of("lists of [sender, receiver, weight]", lambda rows: bool(rows) and _is_list(rows, _is_link))
 BY_TYPE = Shape(
@@ -173,7 +178,7 @@ PROTOCOL_KEYS = _SHARED | {
     "loss_model": Key(_one_of(*LOSS_MODELS), GIVEN, 2),
     "loss": Key(TOLERANCE, GIVEN, 2),
     "channels": Key(CHANNELS, GIVEN, 2),
-    "max_weight": Key(NUMBER, GIVEN, 2),
+    "max_weight": Key(POSITIVE, GIVEN, 2),
     "nodes": Key(_whole(1), GIVEN, 2),
     "loss_proof": Key(_one_of("lyapunov", "links", "eigenvalues"), RECORD, 2),
     "rate": Key(NUMBER, OWN_PROOF, vital=True),

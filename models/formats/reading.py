@@ -149,7 +149,7 @@ def _json_links(text: str, options: ReadOptions) -> Links:
         if (document := (parse_literal(text) or {}).get("")) is None:
             raise
     if isinstance(document, dict) and "format" in document and ("gains" in document or "theta" in document):
-        raise MemconError("It holds a protocol or a schedule, and no network. Give it after --protocol.")
+        raise MemconError("It holds a protocol or a schedule, and no network. Open it with --protocol.")
     return nested_links(document, options)
 
 

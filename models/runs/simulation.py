@@ -21,7 +21,7 @@ from memcon.models.runs.agents import Agents
 from memcon.models.runs.schemes import Scheme, metropolis_weights, protocol_scheme, schedule_scheme
 from memcon.models.runs.traces import Traces
 from memcon.models.schedule import Schedule
-from memcon.models.support.errors import LimitError, MemconError, expect, finite_number, tolerance, whole_number
+from memcon.models.support.errors import LimitError, MemconError, expect, finite_number, tolerance, warn, whole_number
 from memcon.models.support.foreign import as_list, is_instance
 from memcon.models.support.progress import progress
 from memcon.models.support.results import Result, checked_rng, finite_or_none, one_thread
@@ -139,6 +139,8 @@ def simulate(
     lossy = bool(radio.loss) or (loss is None and any(each.loses_messages for each in networks))
     if loss_model and loss is None and networks[0].delivery is None:
         raise MemconError("--loss-model is about lost messages. Add --loss Q, or leave it out.")
+    if loss_model and not lossy:
+        warn(f"No message is lost here, so the run shows nothing of what {loss_model} does about a loss.")
     if not (lossy or radio.delay or period > 1 or runs > 1):
         return _ideal_run(scheme, networks, values, plan, rng)
     if len(networks) > 1:

@@ -24,8 +24,8 @@ class DelayProblem(Problem):
         self.counts_rounds = prompt.counts_rounds
         if self.delay // period > MAX_AGE:
             raise LimitError(
-                f"A protocol that does not wait is certified up to a delay of {MAX_AGE}. Let it wait, with --period "
-                f"{self.delay + 1}."
+                f"A protocol that does not wait is certified up to a delay of {MAX_AGE}. Let it wait, by giving it "
+                f"--period {self.delay + 1}."
             )
 
     def acting(self, rule: Recurrence) -> Recurrence:

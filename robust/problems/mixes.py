@@ -17,8 +17,8 @@ CLOSED_FORM, CONVEX, GAIN_MARGIN, EVOLUTION, ANNEALING = (
 )
 
 _SEARCHES = (CONVEX, GAIN_MARGIN, EVOLUTION, ANNEALING)
-_WAIT = "Let the agents wait, with --period {period}, or design for --delay {delay}."
-_SYMMETRIC = "So far memcon has that only for links with one weight both ways. If yours are so, use --undirected."
+_WAIT = "Let the agents wait, by giving their rule --period {period}, or design for --delay {delay}."
+_SYMMETRIC = "So far memcon has that only for links with one weight both ways. If yours are so, {undirected}."
 
 _REFUSED = [
     ((SWITCHING,), (LOSS, MEASURED, LOSS_OPTIONS, DELAY, WAITING), "Leave out one of the two."),
@@ -59,7 +59,9 @@ def refusal(target: Target, *asked: str, period: int | None = None) -> str | Non
         first, second = (next((part for part in parts if part in present), None) for parts in (firsts, seconds))
         if first and second:
             subject = first.capitalize() if first in (SCHEDULE, LOSS, MEASURED) else first
-            return f"{subject} cannot be combined with {second}. {remedy.format(delay=delay, period=delay + 1)}"
+            undirected = "read the network with --undirected" if target.networks else "give a band with --interval"
+            remedy = remedy.format(delay=delay, period=delay + 1, undirected=undirected)
+            return f"{subject} cannot be combined with {second}. {remedy}"
     return None
 
 

@@ -1,6 +1,7 @@
 """What every kind of problem answers. `choose.py` picks the kind, and nothing after that asks which it is."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -113,6 +114,10 @@ class Problem(ABC):
     @abstractmethod
     def transient(self, rule: Recurrence, proof: Proof, tol: float) -> Transient | None:
         """For a rule that is proven to converge."""
+
+    def witnessed(self, rule: Recurrence, proof: Proof, saved: Mapping[str, Any]) -> Proof:
+        """The proof, or a better one that a file's witness gives. Another processor's search may have found that."""
+        return proof
 
     def holds(self, rule: Recurrence, rate: float) -> bool:
         """Whether a rate between a proof's two bounds has a proof of its own."""

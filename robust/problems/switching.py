@@ -1,8 +1,11 @@
 """An undirected graph that may change at every step, with its eigenvalues anywhere between the spectrum's ends."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from memcon.models.recurrence import Recurrence
 from memcon.models.support.exact import rational
@@ -37,6 +40,16 @@ class SwitchingProblem(UndirectedProblem):
                     return Switching(max(rate, fixed.high), low, sequence, tuple(map(tuple, basis.tolist())))
                 slack *= 10
         return Switching(math.inf, low, sequence, None)
+
+    def witnessed(self, rule: Recurrence, proof: Proof, saved: Mapping[str, Any]) -> Proof:
+        rate, form, size = saved.get("switching_rate"), saved.get("switching_form", ()), rule.trimmed().memory + 1
+        assert proof.switching
+        if not (rate and proof.high <= rate < proof.switching.rate and list(map(len, form)) == [size] * size):
+            return proof
+        steps = step_matrices(rule.trimmed(), (self.spectrum.lo, self.spectrum.hi))
+        if not contracts(exact_matrix(np.array(form, dtype=float)), steps, rational(rate)):
+            return proof
+        return replace(proof, switching=replace(proof.switching, rate=rate, lyapunov=tuple(map(tuple, form))))
 
     def outlook(self, rule: Recurrence, proof: Proof) -> Outlook:
         """The proof's own bounds say more of switching."""

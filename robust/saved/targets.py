@@ -7,13 +7,21 @@ from memcon.models.formats.design_file import SavedFile
 from memcon.models.formats.saved_networks import network_entry, saved_networks
 from memcon.models.spectrum import Basis, Spectrum
 from memcon.models.uncertainty import Uncertainty
+from memcon.robust.proofs.eigenvalues.weight_error import heaviest_with_error
 from memcon.robust.targets import Target, as_target
 
 
-def spectrum_fields(spectrum: Spectrum) -> dict[str, Any]:
+def spectrum_fields(target: Target) -> dict[str, Any]:
+    spectrum = target.spectrum
     shapes = {"spectrum": spectrum.bands, "discs": spectrum.discs, "ellipses": spectrum.ellipses}
-    fields = {key: [list(shape) for shape in each] for key, each in shapes.items() if each or key == "spectrum"}
-    return fields | {"basis": spectrum.basis, "symmetric": spectrum.normal, "monotone": spectrum.monotone}
+    fields: dict[str, Any] = {
+        key: [list(shape) for shape in each] for key, each in shapes.items() if each or key == "spectrum"
+    }
+    fields |= {"basis": spectrum.basis, "symmetric": spectrum.normal, "monotone": spectrum.monotone}
+    if spectrum.basis == "given" and not target.lossy and any((each.heaviest or 0) > 1 for each in target.members):
+        # Given bands stand for weights of up to 1, unless the file says otherwise.
+        fields["max_weight"] = target.heaviest_weight
+    return fields
 
 
 def network_fields(target: Target) -> dict[str, Any]:
@@ -59,10 +67,9 @@ def saved_target(saved: SavedFile, basis: Basis | None = None, changes: Uncertai
 
 
 def _target_of_bands(saved: SavedFile, spectrum: Spectrum, uncertainty: Uncertainty) -> Target:
-    if uncertainty.loss and uncertainty.max_weight is None:
-        # Bands that came from a network say nothing of its weights but that λN ≥ 2w.
-        unknown = None if saved.get("basis", "given") == "given" else spectrum.hi / 2
-        uncertainty = replace(uncertainty, max_weight=saved.get("max_weight", unknown))
+    heaviest = _heaviest_weight(saved, spectrum) if uncertainty.max_weight is None else None
+    if uncertainty.loss and heaviest:
+        uncertainty, heaviest = replace(uncertainty, max_weight=heaviest), None
     target = as_target(spectrum, uncertainty)
     as_saved = saved.get("networks_only") and not (spectrum.normal or uncertainty.widens or saved.get("weight_error"))
     if saved.is_schedule and not uncertainty.weight_error:
@@ -71,10 +78,21 @@ def _target_of_bands(saved: SavedFile, spectrum: Spectrum, uncertainty: Uncertai
     return replace(
         target,
         uncertainty=uncertainty,
-        members=(replace(target.members[0], nodes=saved.get("nodes")),),
+        members=(replace(target.members[0], nodes=saved.get("nodes"), heaviest=heaviest),),
         matrices=tuple(saved_networks(saved, "networks")) if as_saved else (),
         from_file=True,
     )
+
+
+def _heaviest_weight(saved: SavedFile, spectrum: Spectrum) -> float | None:
+    """The largest link weight that the file's bands stand for, unless that is the usual 1."""
+    if "max_weight" in saved:
+        return float(saved["max_weight"])
+    if saved.get("basis", "given") != "given":
+        # Bands that came from a network say nothing of its weights but that λN ≥ 2w.
+        return spectrum.hi / 2
+    listed = max((link[2] for network in saved.get("networks", ()) for link in network["links"]), default=0)
+    return heaviest_with_error(listed, saved.get("weight_error", 0.0)) if listed > 1 else None
 
 
 def listed_target(saved: SavedFile) -> Target | None:

@@ -1,5 +1,6 @@
 """A bound names what it is about, and no request is dropped in silence."""
 
+import json
 import re
 from dataclasses import replace
 from pathlib import Path
@@ -9,6 +10,7 @@ import pytest
 
 import memcon
 from memcon import Designer, MemconError, MemconWarning, Protocol, Spectrum
+from memcon.robust.problems import switching
 
 from oracles import said
 
@@ -153,3 +155,80 @@ def test_the_help_offers_no_flag_that_the_command_refuses(command, name, refused
     assert "--undirected" in offered and "--directed" not in offered
     for flag in refused:
         assert flag.split()[0] not in offered and "cannot be combined" in command(name, "star:9", flag, status=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("making", "status"),
+    [
+        (["certify heavy.csv --alpha 0.15 -o a.json", "certify --protocol a.json --tol 0.01 -o last.json"], 1),
+        (["certify heavy.csv --interval 19 21 --alpha 0.15 -o last.json"], 1),
+        (["design heavy.csv --interval 19 21 --memory 0 -o a.json", "certify --protocol a.json -o last.json"], 0),
+    ],
+)
+def test_a_file_keeps_its_link_weights_for_a_later_proof_under_loss(command, making, status):
+    Path("heavy.csv").write_text("from,to,weight\na,b,10\n")
+    for line in making:
+        command(line, status=status)
+    saved = json.loads(Path("last.json").read_text())
+    # The one link works in half of the steps, and otherwise the difference stays.
+    true = np.sqrt(0.5 * (1 - 20 * saved["alpha"]) ** 2 + 0.5)
+    for fields in (saved, *([saved | {"max_weight": None}] if saved["networks"] else [])):
+        Path("last.json").write_text(json.dumps(fields))
+        result = command("certify --protocol last.json --loss 0.5 --loss-model both-ways --json", status=int(true > 1))
+        assert json.loads(result.stdout)["rate"] >= true
+
+
+def test_a_switching_rate_holds_by_the_saved_form_where_the_search_ends_higher(command, monkeypatch):
+    command("certify path:4 --alpha 0.2 --momentum 0.05 --switching -o c.json")
+    saved, search = json.loads(Path("c.json").read_text()), switching.best_basis
+    monkeypatch.setattr(switching, "best_basis", lambda *given: (search(*given)[0], saved["switching_rate"] + 1e-4))
+    command("certify --protocol c.json")
+    below = saved["switching_rate_low"] * (1 - 1e-9)
+    for edit in ({"switching_form": [[1, 0], [0, 1]]}, {"switching_form": [[1]]}, {"switching_rate": below}):
+        Path("c.json").write_text(json.dumps(saved | edit))
+        command("certify --protocol c.json", status=1)
+
+
+def test_a_lower_bound_under_switching_cannot_pass_the_upper(command):
+    command("certify --interval 1 3 --alpha 0.66666666 --switching -o a.json")
+    Path("a.json").write_text(json.dumps(json.loads(Path("a.json").read_text()) | {"switching_rate_low": 1.000009}))
+    assert "(switching_rate_low 1.000009) does not hold" in said(command("certify --protocol a.json", status=1))
+
+
+def test_wide_points_give_no_floor_on_a_network_that_lacks_them(command):
+    command("schedule --interval 0.5 5 --rounds 1 -o s.json")
+    command("certify path:3 --interval 0.5 5 --protocol s.json -o a.json")
+    # path:3 has the eigenvalues 1 and 3, so one round reaches 0.5.
+    forged = {"networks_only": True, "floor_points": [[0.5, 0.76], [3.9, 5]], "error_floor": 0.67}
+    Path("a.json").write_text(json.dumps(json.loads(Path("a.json").read_text()) | forged))
+    command("certify --protocol a.json", status=1)
+
+
+def test_flags_that_leave_out_a_files_switching_say_so(command):
+    command("certify --interval 1 9 --alpha 0.25 --momentum 0.25 --switching -o a.json", status=1)
+    assert "switching is left out" in command("certify --protocol a.json --weight-error 0.01").stderr
+    command("certify --protocol a.json --weight-error 0.01 --switching", status=1)
+
+
+def test_a_report_says_that_it_leaves_out_measured_losses(command):
+    Path("s.csv").write_text(SURVEY.format(0.6))
+    survey = memcon.read_network("s.csv", delivery="delivered")
+    with pytest.warns(MemconWarning, match="measured losses are left out"):
+        memcon.write_report(Designer("path:3", 0).rootopt(), survey, "p.html")
+    assert "measured losses are left out" in Path("p.html").read_text()
+
+
+def test_a_report_takes_a_network_for_a_design_that_was_given_a_largest_weight(command):
+    design = Designer(Spectrum.interval(1, 3), 0, loss=0.1, max_weight=2).rootopt()
+    memcon.write_report(design, "path:3", "p.html")
+    assert "path:3, losing 10% of its messages" in Path("p.html").read_text()
+
+
+def test_what_has_no_effect_is_named(command):
+    with pytest.warns(MemconWarning, match="tol= has no effect"):
+        memcon.certify(memcon.Schedule([(0.3, 0)]), "path:4", tol=1e-30)
+    assert "shows nothing of what catch-up" in command("simulate cycle:6 --loss 0 --loss-model catch-up").stderr
+    command("design path:3 -o d.json")
+    Path("d.json").write_text(json.dumps(json.loads(Path("d.json").read_text()) | {"delay": 2}))
+    assert "not checked: 'delay'" in command("export d.json -o agent.py").stderr
+    assert "give a band with --interval" in command("schedule --ellipse 1 3 0.5", status=2).stderr

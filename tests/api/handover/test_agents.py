@@ -467,9 +467,9 @@ def test_the_constants_are_the_certified_ones_bit_for_bit(command, maker, number
 @pytest.mark.parametrize(
     ("maker", "words", "named"),
     [
-        ("design karate", "-o a.h --type float", "`memcon design` again with --float32"),
+        ("design karate", "-o a.h --type float", "`memcon design --float32`"),
         ("design karate", "-o a.h --type fixed", "--fixed-point 24"),
-        ("schedule karate", "-o a.h --type float", "`memcon schedule` again with --float32"),
+        ("schedule karate", "-o a.h --type float", "`memcon schedule --float32`"),
         ("design star:9", "-o a.py --type fixed", "is for C"),
         ("design star:9", "-o a.rs", ".h for C"),
         ("design star:9", "-o a.h --type fixed --range 1e9", "--range"),
