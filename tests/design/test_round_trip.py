@@ -152,7 +152,8 @@ def listed_graphs(saved):
         for factor in {1 - error, 1 + error}:
             for down in range(len(links) + 1 if saved.get("link_failures") else 1):
                 graph = nx.DiGraph() if directed else nx.Graph()
-                graph.add_weighted_edges_from((u, v, w * factor * (i != down - 1)) for i, (u, v, w) in enumerate(links))
+                for index, (u, v, weight) in enumerate(links):
+                    graph.add_edge(str(u), str(v), weight=weight * factor * (index != down - 1))
                 yield graph
 
 
