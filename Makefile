@@ -26,7 +26,8 @@ lint: .venv/installed-dev
 
 bench: .venv/installed-dev
 	$(BIN)/python -m pip install --quiet mixingmatrix==0.2.0
-	status=0; for script in benchmarks/bench_*.py; do $(BIN)/python $$script || status=1; done; exit $$status
+	status=0; for script in benchmarks/bench_*.py; do $(BIN)/python $$script || status=1; done; \
+	$(BIN)/pytest -q -n auto --thorough && exit $$status
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -92,7 +92,7 @@ class Radio:
         nodes = len(self.graph)
         *_, form = self.mean_squares(alpha, taps, np.full((1, nodes), 1 / nodes), steps)
         centre = np.eye(nodes) - 1 / nodes
-        return np.trace(centre @ form @ centre) ** 0.5
+        return abs(np.trace(centre @ form @ centre)) ** 0.5  # where there is no drift, rounding can have either sign
 
 
 def band_gain(alpha, tap, loss, model, eigenvalues, rate, terms=200_000):

@@ -1,6 +1,7 @@
 """Independent ways to compute what memcon computes. Nothing here calls memcon."""
 
 import os
+import re
 from pathlib import Path
 
 import mpmath
@@ -30,7 +31,8 @@ def gamma_star(lo, hi):
 
 
 def laplacian(graph):
-    return nx.laplacian_matrix(graph).toarray().astype(float)
+    weights = nx.to_numpy_array(graph)
+    return np.diag(weights.sum(axis=1)) - weights
 
 
 def nonzero_eigenvalues(graph):
@@ -150,6 +152,29 @@ def facts(network):
     """Nodes, links, λ2 and λN, by dense floating-point eigenvalues."""
     values = np.sort(np.linalg.eigvals(network.laplacian().toarray()).real)
     return network.node_count, network.link_count, values[1], values[-1]
+
+
+def slow(*values):
+    """One case of a test that runs only with --thorough, as `make bench` has it. Keep a quick case beside it."""
+    return pytest.param(*values, marks=pytest.mark.thorough)
+
+
+def seeds(quick, *, of):
+    """So many seeds for every run, and the rest for --thorough."""
+    return [*range(quick), *map(slow, range(quick, of))]
+
+
+def documented_rates(page):
+    """A page's table of rates by target: each cell, and how far below it the rate may be.
+
+    A cell with a star is one where the search's end depends on the processor.
+    """
+    text = (ROOT / "docs" / page).read_text(encoding="utf-8")
+    rows = re.findall(r"^\| `(.*?)` \| (0\.\d{4} .*) \|$", text, re.M)
+    return {
+        name: [(float(cell.rstrip("\\*")), 1e-3 if "*" in cell else 1e-4) for cell in row.split(" | ")]
+        for name, row in rows
+    }
 
 
 def search_only(designer):

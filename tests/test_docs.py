@@ -48,7 +48,9 @@ def run_console(block):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_blocks_run_and_links_lead_somewhere(page, tmp_path, monkeypatch):
+def test_blocks_run_and_links_lead_somewhere(page, tmp_path, monkeypatch, request):
+    if page.name == "deep-memory.md":
+        request.getfixturevalue("full_lower_bounds")
     monkeypatch.chdir(tmp_path)
     text, names = page.read_text(encoding="utf-8"), {}
     for kind, name, block in re.findall(r"^```(\w*) ?(\S*)\n(.*?)^```", text, re.M | re.S):

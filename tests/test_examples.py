@@ -12,7 +12,7 @@ import nbformat
 import pytest
 from nbclient import NotebookClient
 
-from oracles import ROOT, TABLE_II, gamma_star
+from oracles import ROOT, TABLE_II, gamma_star, slow
 
 EXAMPLES = ROOT / "examples"
 
@@ -60,16 +60,17 @@ def test_deep_memory(example):
     assert results["on_band"].rate > gamma_star(1, 9)
 
 
-@pytest.mark.parametrize(("network", "memory"), [("star:5", 3), ("path:5", 0)])
+@pytest.mark.parametrize(("network", "memory"), [("star:4", 3), slow("path:5", 0)])
 def test_agents_on_real_processes_agree_with_simulate(command, network, memory):
     mpiexec = shutil.which("mpiexec", path=Path(sys.executable).parent)
     if not mpiexec:
         pytest.skip("needs the mpi extra")
     command(f"design {network} --memory {memory} -o design.json")
-    words = [mpiexec, "-n", "5", sys.executable, EXAMPLES / "mpi_agents.py", network, "design.json"]
+    ranks = int(network[-1])
+    words = [mpiexec, "-n", str(ranks), sys.executable, EXAMPLES / "mpi_agents.py", network, "design.json"]
     done = subprocess.run(words, capture_output=True, text=True, timeout=200, stdin=subprocess.DEVNULL)
     assert done.returncode == 0, done.stdout + done.stderr
-    assert "hold [6.0, 6.0, 6.0, 6.0, 6.0]" in done.stdout
+    assert f"hold {[sum(rank**2 for rank in range(ranks)) / ranks] * ranks}" in done.stdout
 
 
 def test_compiled_agents_agree_over_udp_though_messages_are_dropped():
@@ -106,15 +107,17 @@ def test_the_students_notebook_has_no_line_of_an_answer():
     assert len(lines) == 20 and not any(line in given for line in lines)
 
 
-@pytest.mark.parametrize(("reader", "verdict"), [("student", "Not answered yet."), ("teacher", "Correct.")])
-def test_coursework_runs_and_its_checks_can_fail(tmp_path, monkeypatch, reader, verdict):
+@pytest.mark.parametrize("reader", ["teacher", slow("student")])
+def test_coursework_runs_and_its_checks_can_fail(tmp_path, monkeypatch, reader):
+    verdict = "Correct." if reader == "teacher" else "Not answered yet."
     monkeypatch.delenv("MPLBACKEND")
     monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
     notebook = nbformat.read(COURSEWORK / f"{reader}.ipynb", as_version=4)
-    wrong = ("lambda r: 1 / r", "lambda r: (1, 2, 3)", "lambda r: 'four'", "lambda r: 1 / 0")
+    wrong = ("lambda r: None", "lambda r: 1 / r", "lambda r: (1, 2, 3)", "lambda r: 'four'", "lambda r: 1 / 0")
     notebook.cells += [nbformat.v4.new_code_cell(f"check({answer}, margins)") for answer in wrong]
     NotebookClient(notebook, timeout=200, resources={"metadata": {"path": str(tmp_path)}}).execute()
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
     texts = [output.text.strip() for output in outputs if output.get("name") == "stdout"]
-    assert texts[:-4] == [verdict] * 10 and all(text.startswith("Not yet") for text in texts[-4:])
+    assert texts[:-4] == [*[verdict] * 10, "Not answered yet."]
+    assert all(text.startswith("Not yet") for text in texts[-4:])
     assert sum("image/png" in output.get("data", {}) for output in outputs) == 7

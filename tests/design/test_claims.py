@@ -8,7 +8,7 @@ import pytest
 
 from memcon import Design, MemconWarning
 
-from oracles import ROOT, said
+from oracles import ROOT, said, slow
 
 
 def altered(command, target, change):
@@ -42,9 +42,9 @@ def test_the_claim_that_fails_is_named(command, key, value):
     assert command.json("certify --protocol d.json", status=1)["claim_holds"] is False
 
 
-@pytest.mark.parametrize("change", [{"optimality": "optimal"}, {"lower_bound": 0.432906}], ids=str)
-def test_a_claim_of_optimality_needs_its_proof(command, change):
-    altered(command, "cycle:8 --memory 5", change)
+@pytest.mark.parametrize("change", [{"optimality": "optimal"}, {"lower_bound": 0.446215}], ids=str)
+def test_a_claim_of_optimality_needs_its_proof(full_lower_bounds, command, change):
+    altered(command, "cycle:8 --memory 4", change)
     assert failed_keys(command("certify --protocol d.json", status=1)) == list(change)
 
 
@@ -70,7 +70,7 @@ def test_loading_warns_of_a_false_figure_and_returns_the_true_one(command):
         "karate --memory 0",
         "star:9 --memory 3 --digits 4",
         "barbell:10 --memory 4 --weight-error 0.02",
-        "cycle:8 --memory 5 --link-failures 1 --float32",
+        slow("cycle:8 --memory 5 --link-failures 1 --float32"),
         "wheel:9 --optimize-weights --allow-negative",
         "path:300 --tol 0.01",
         "--nodes 20 --max-degree 4 --diameter 6",
@@ -79,7 +79,7 @@ def test_loading_warns_of_a_false_figure_and_returns_the_true_one(command):
         "--eigenvalues 2",
     ],
 )
-def test_an_honest_file_passes(command, target):
+def test_an_honest_file_passes(full_lower_bounds, command, target):
     command("design", target, "-o d.json")
     assert command.json("certify --protocol d.json")["claim_holds"] is True
 

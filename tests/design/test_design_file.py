@@ -72,8 +72,8 @@ def test_an_inflated_lower_bound_falls_to_what_can_be_proven(tmp_path):
         assert Design.load(tmp_path / "d.json").lower_bound == 0.5
 
 
-@pytest.mark.parametrize(("target", "memory"), [("barbell:10", 3), ("karate", 3), ("cycle:8", 5)])
-def test_a_saved_design_opens_as_it_was(tmp_path, target, memory):
+@pytest.mark.parametrize(("target", "memory"), [("barbell:10", 3), ("karate", 3), ("cycle:8", 4)])
+def test_a_saved_design_opens_as_it_was(full_lower_bounds, tmp_path, target, memory):
     design = Designer(target, memory).rootopt()
     design.save(tmp_path / "d.json")
     assert Design.load(tmp_path / "d.json").to_dict() == design.to_dict()

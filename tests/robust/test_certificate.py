@@ -13,7 +13,7 @@ from memcon.robust.estimates.mode_transient import STEPPED
 from memcon.robust.proofs.rates.bands import root_radius
 from memcon.robust.proofs.rates.schur_cohn import in_disc
 
-from oracles import companion, gamma_star, laplacian, precise_radius, random_graph, worst_errors
+from oracles import companion, gamma_star, laplacian, precise_radius, random_graph, seeds, worst_errors
 
 EXAMPLE_1 = Protocol(0.258738, (0.293692, -0.301255, 0, 0.007563))
 ONE_TAP = Protocol(0.25, (0.25, -0.25))
@@ -53,7 +53,7 @@ def with_multiple_root(rng, memory):
     return Protocol.from_taps(monic.sum(), -monic[2:])
 
 
-@pytest.mark.parametrize("seed", range(48))
+@pytest.mark.parametrize("seed", seeds(16, of=48))
 def test_no_precise_root_lies_above_the_rate(seed):
     rng = np.random.default_rng(seed)
     memory = int(rng.integers(1, 7))
@@ -112,7 +112,7 @@ def test_a_claim_holds_to_the_last_bit():
     assert not certify(ONE_TAP, BAND).proves(math.nextafter(0.5, 0))
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", seeds(12, of=25))
 def test_steps_and_peak_match_brute_force(seed):
     rng = np.random.default_rng(seed)
     spectrum = Spectrum([(1, 1.3), (4, rng.uniform(4, 9))])

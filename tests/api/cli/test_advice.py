@@ -93,12 +93,12 @@ def test_the_printed_rate_holds_for_the_printed_parameters_as_decimals_and_as_fl
             assert max(map(abs, mpmath.polyroots(exact, maxsteps=2000, extraprec=800, asc=True))) <= rate
 
 
-def test_a_tap_that_is_only_rounding_is_0(command):
+def test_a_tap_that_is_only_rounding_is_0(full_lower_bounds, command):
     design = command.json("design star:9 --memory 3")
     assert design["theta"][2] == 0 and design["rate"] <= design["lower_bound"] + 1e-5 and design["rate"] < 0.388109
 
 
-def test_a_report_sets_like_beside_like(command):
+def test_a_report_sets_like_beside_like(command, no_pictures):
     command("report karate --weight-error 0.3 -o r.html")
     page = " ".join(Path("r.html").read_text(encoding="utf-8").split())
     quicker = re.search(r"In fewer steps than memcon\S+s design: ([^.]*)\.", page)[1].split(", ")

@@ -14,7 +14,7 @@ import pytest
 import memcon
 from memcon.cli import progress
 
-from oracles import gamma_star, nonzero_eigenvalues
+from oracles import gamma_star, nonzero_eigenvalues, slow
 
 KEYS = {
     "design star:9": "format memory alpha theta rate lower_bound spectrum basis steps peak",
@@ -44,7 +44,7 @@ def test_the_text_says_what_is_guaranteed_and_what_is_not(command):
     assert "not proofs" in open_points and "does not survive switching" in open_points
 
 
-@pytest.mark.parametrize("target", ["karate", "path:300", "star:9 --memory 5", "--interval 1e-9 1e3"])
+@pytest.mark.parametrize("target", ["karate", slow("path:300"), "star:9 --memory 5", "--interval 1e-9 1e3"])
 def test_printed_parameters_certify_the_printed_rate(command, target):
     text = command("design", target).stdout
     flags, rate = re.search(r"--alpha \S+ --momentum \S+", text)[0], re.search(r"rate \(proven\) +(\S+)", text)[1]

@@ -1,7 +1,6 @@
 """Complex spectra and mixing matrices, as the command shows and saves them."""
 
 import json
-import re
 from pathlib import Path
 
 import networkx as nx
@@ -11,7 +10,7 @@ import pytest
 import memcon
 from memcon import plots
 
-from oracles import ROOT, laplacian, said, search_only
+from oracles import ROOT, documented_rates, laplacian, said, slow
 
 RING = 0.5 * (np.eye(8) + np.roll(np.eye(8), 1, axis=1))
 
@@ -61,10 +60,11 @@ def test_the_new_names_are_the_graphs_that_they_say():
     "target",
     [
         "exponential:8",
-        "directed-cycle:6 --memory 4 --digits 3",
+        "directed-cycle:3 --memory 2 --digits 3",
+        slow("directed-cycle:6 --memory 4 --digits 3"),
         "directed-cycle:6 --delay 1 --float32",
         "directed-cycle:4 --loss 0.1 --loss-model catch-up --memory 0",
-        "directed-cycle:5 star:4",
+        slow("directed-cycle:5 star:4"),
         "directed-cycle:5 --interval 1 2",
         "--ellipse 1 9 2 --memory 0",
         "--ellipse 1 9 2 --eigenvalues 3+3j",
@@ -72,7 +72,9 @@ def test_the_new_names_are_the_graphs_that_they_say():
         "w.npy",
     ],
 )
-def test_a_saved_design_opens_whole_and_goes_everywhere(command, target):
+def test_a_saved_design_opens_whole_and_goes_everywhere(command, request, target):
+    if target == "exponential:8":
+        request.getfixturevalue("full_lower_bounds")
     np.save("w.npy", RING)
     Path("arcs.txt").write_text("b a\nc b\nd b\nd c\n")
     saved = command.json("design", target, "-o d.json", "--plot d.png" * ("--delay" in target or "3j" in target))
@@ -86,7 +88,7 @@ def test_a_saved_design_opens_whole_and_goes_everywhere(command, target):
     ("key", "change"),
     [
         ("rate", lambda old: old - 1e-9),
-        ("lower_bound", lambda old: old + 2e-6),
+        slow("lower_bound", None),
         ("steps", lambda old: old - 3),
         ("peak", lambda old: 1),
         ("imbalance", lambda old: 0),
@@ -103,6 +105,12 @@ def test_each_false_claim_is_named(command, key, change):
     saved = command.json("design w.npy")
     Path("d.json").write_text(json.dumps(saved | {key: change(saved[key]) if key != "lower_bound" else saved["rate"]}))
     assert f"claim ({key.replace('discs', 'networks')}" in said(command("certify --protocol d.json", status=1))
+
+
+def test_a_lower_bound_at_the_rate_is_not_proven(command):
+    saved = command.json("design --eigenvalues 1+1j,3 --memory 0 --digits 1")
+    Path("d.json").write_text(json.dumps(saved | {"lower_bound": saved["rate"]}))
+    assert "claim (lower_bound" in said(command("certify --protocol d.json", status=1))
 
 
 def test_the_saved_sample_still_opens():
@@ -196,12 +204,12 @@ def test_the_plot_has_the_eigenvalues_inside_the_region():
 
 
 def test_the_table_in_the_docs_is_true():
-    page = (ROOT / "docs/directed.md").read_text(encoding="utf-8")
-    rows = re.findall(r"^\| `(\S+:\d+)` \| (0\..*) \|$", page, re.M)
-    assert len(rows) == 4
-    for name, cells in rows:
-        designs = search_only(memcon.Designer(memcon.spectrum_of(name), 2)).sweep()
-        assert [0 <= float(cell) - each.rate < 1e-4 for cell, each in zip(cells.split(" | "), designs)] == [True] * 3
+    """benchmarks/bench_rates.py checks every row."""
+    table = documented_rates("directed.md")
+    assert len(table) == 4
+    for name in ("exponential:8", "exponential:16"):
+        for (cell, room), design in zip(table[name], memcon.Designer(name, 2).sweep(), strict=True):
+            assert 0 <= cell - design.rate < room
 
 
 def test_the_rule_for_a_rounded_mixing_matrix_says_to_mend_it(command):

@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from oracles import slow
+
 DESIGN = "design --interval 1 9"
 posix = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's devices and signals")
 
@@ -56,7 +58,7 @@ def test_an_output_that_would_mislead_is_refused(command, words, said):
 
 
 @posix
-@pytest.mark.parametrize("words", [DESIGN, DESIGN + " --json", DESIGN + " -o -", "--help"])
+@pytest.mark.parametrize("words", [DESIGN, slow(DESIGN + " --json"), DESIGN + " -o -", "--help"])
 def test_a_closed_pipe_ends_the_run_quietly(process, words):
     reader, writer = os.pipe()
     os.close(reader)
@@ -66,7 +68,7 @@ def test_a_closed_pipe_ends_the_run_quietly(process, words):
 
 
 @posix
-@pytest.mark.parametrize("words", [DESIGN, DESIGN + " --json", DESIGN + " -o -"])
+@pytest.mark.parametrize("words", [DESIGN, DESIGN + " --json", slow(DESIGN + " -o -")])
 def test_a_full_disk_is_one_line(process, words):
     with open("/dev/full", "w") as full:
         done = process(words, stdout=full)
@@ -87,7 +89,7 @@ def test_ctrl_c_during_the_first_imports(process, module):
     assert (done.returncode, done.stderr) == (130, b"Interrupted.\n")
 
 
-@pytest.mark.parametrize("words", [DESIGN, "margin --num 1,-1 --den 1,-1,-2 --gain 3"])
+@pytest.mark.parametrize("words", [DESIGN, slow("margin --num 1,-1 --den 1,-1,-2 --gain 3")])
 def test_plots_need_neither_the_shells_backend_nor_latex(process, words):
     Path("matplotlibrc").write_text("text.usetex: True\n")
     done = process(words + " --plot a.png", {"MPLBACKEND": "module://no_such_inline.backend", "PATH": ""})
@@ -95,7 +97,7 @@ def test_plots_need_neither_the_shells_backend_nor_latex(process, words):
 
 
 @posix
-@pytest.mark.parametrize("strict", [{}, {"PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}], ids=["C", "ASCII"])
+@pytest.mark.parametrize("strict", [slow({}), {"PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}], ids=["C", "ASCII"])
 def test_names_are_intact_or_escaped_in_the_c_locale(process, strict):
     Path("net.csv").write_text("Köln,東京\n", encoding="utf-8")
     said = process("design net.csv --optimize-weights", {"LANG": "C", "LC_ALL": "C"} | strict).stdout.decode()

@@ -5,7 +5,7 @@ import pytest
 
 import memcon
 
-from oracles import gamma_star, public_network
+from oracles import gamma_star, public_network, slow
 
 # Nodes and links of the largest component, then dense λ2 and λN without weights and, if there are any, with them.
 FILES = {
@@ -27,9 +27,10 @@ FILES = {
     "miserables.json": (77, 254, 0.2050000544, 37.09455646, 0.554360278, 174.5459627),
     "mote_locs.txt": (54, 107, 0.09195356619, 8.059558321),
 }
+LARGE = ("Kdl.gml", "power.gml", "jagmesh7.mtx", "out.subelj_euroroad_euroroad", "as20000102.txt")
 
 
-@pytest.mark.parametrize("name", FILES)
+@pytest.mark.parametrize("name", [slow(name) if name in LARGE else name for name in FILES])
 def test_from_the_file_to_a_simulated_design(command, name):
     path, (nodes, links, *ends) = public_network(name), FILES[name]
     radius = 6.5 if name == "mote_locs.txt" else None

@@ -52,12 +52,12 @@ def test_a_bound_that_fails_is_not_divergence(command):
 def test_a_large_drift_names_its_remedy(command):
     text = said(command("design path:8 --loss 0.1"))
     assert "The drift is large" in text and "Use --loss-model catch-up" in text
-    assert "The drift" not in said(command("design complete:8 --loss 0.001"))
+    assert "The drift" not in said(command("design complete:8 --loss 0.001 --memory 0"))
     assert "/√N on N agents" in said(command("design --interval 1 9 --loss 0.1"))
 
 
 def test_a_file_says_when_its_loss_is_not_applied(command):
-    command("design star:9 --loss 0.1 -o d.json")
+    command("design star:9 --loss 0.1 --memory 0 -o d.json")
     for name in ("certify", "simulate"):
         assert "Add --loss 0.1" in said(command(name, "star:9 --protocol d.json"))
     other = command.json("certify --protocol d.json --loss 0.2")
@@ -100,6 +100,7 @@ def test_what_cannot_be_combined_is_refused_by_name(command, words, message):
     assert message in said(command(words, status=2))
 
 
+@pytest.mark.thorough
 def test_rivals_under_loss(command):
     schemes = {
         each["name"]: each for each in command.json("compare path:16 --loss 0.1 --loss-model both-ways")["schemes"]
@@ -112,7 +113,7 @@ def test_rivals_under_loss(command):
 @pytest.mark.parametrize(
     "target", ["star:5 --loss 0.1", "star:5 --loss 0.1 --weight-error 0.1 --delay 1", "star:5 --delay 2"]
 )
-def test_a_reports_command_proves_its_rate_again(command, target):
+def test_a_reports_command_proves_its_rate_again(command, target, no_pictures):
     command("report", target, "-o r.html")
     page = Path("r.html").read_text(encoding="utf-8")
     words = shlex.split(
@@ -165,7 +166,7 @@ def test_a_delay_of_zero_replaces_the_files(command):
 
 
 def test_a_files_links_are_compared_with_the_network_that_is_named(command):
-    command("design star:4 --loss 0.1 -o d.json")
+    command("design star:4 --loss 0.1 --memory 0 -o d.json")
     command("design wheel:7 --optimize-weights --weights-output w.csv -o w.json")
     for file, own, other in (("d.json", "star:4", "path:4"), ("w.json", "w.csv", "wheel:7")):
         assert "links are this network's" in said(command(f"certify {own} --protocol {file}"))

@@ -182,7 +182,7 @@ def test_refusals_name_their_cause(command, words, named):
 def test_compare_lists_a_schedule(command):
     row = {each["name"]: each for each in command.json("compare cycle:16")["schemes"]}["schedule"]
     assert (row["steps"], row["parameters"], row["proven"]) == (8, {"rounds": 8}, True)
-    assert "misses the average" in said(command("compare cycle:6 --loss 0.05 --loss-model catch-up"))
+    assert "misses the average" in said(command("compare cycle:6 --loss 0.05 --loss-model catch-up --memory 0"))
 
 
 def test_a_floor_on_the_whole_band_says_that_it_is_not_the_networks(command):
@@ -200,8 +200,8 @@ def test_the_further_weight_error_adds_to_the_targets_own():
 
 def test_design_gives_the_floor_and_names_a_quicker_depth(command):
     assert "at least 11 rounds" in said(command("design star:100 --weight-error 0.02 --explain"))
-    assert "38 against 41" in said(command("design wheel:20 --memory 7"))
-    assert command.json("design --interval 1 9 --loss 0.1")["rounds_floor"] is None
+    assert "38 against 39" in said(command("design wheel:20 --memory 4"))
+    assert command.json("design --interval 1 9 --loss 0.1 --memory 0")["rounds_floor"] is None
     saved = command.json("design --interval 1 2 --interval 18 20")
     Path("d.json").write_text(json.dumps(saved | {"rounds_floor": 19}))
     assert saved["rounds_floor"] == 18 and "rounds_floor 19" in said(command("certify --protocol d.json", status=1))

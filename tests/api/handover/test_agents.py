@@ -18,7 +18,7 @@ import memcon
 from memcon import Designer, MemconError, Protocol
 from memcon.models.networks.channels import channels_of
 
-from oracles import said
+from oracles import said, slow
 
 STRICT = ["-Wall", "-Wshadow", "-Wextra", "-Werror", "-pedantic"]
 SANITISED = ("-fsanitize=undefined,float-cast-overflow", "-fsanitize-undefined-trap-on-error")
@@ -179,8 +179,15 @@ def run_python(agent, case, arrived, readings=None, changes=()):
     return states
 
 
-@pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("number_type", ["double", "float", "fixed"])
+# Every kind in doubles, and in the narrower types one of each way to step.
+NARROW = ("five taps", "one-way", "catch-up", "schedule")
+BUILDS = [
+    (kind, number_type) if number_type == "double" or kind in NARROW else slow(kind, number_type)
+    for kind, number_type in itertools.product(KINDS, ("double", "float", "fixed"))
+]
+
+
+@pytest.mark.parametrize(("kind", "number_type"), BUILDS)
 class TestCompiled:
     def test_the_header_compiles_alone_as_cpp_too(self, compiled, kind, number_type):
         words = [compiler("g++"), "-x", "c++", "-std=c++11", *STRICT, "-S", "-"]

@@ -29,7 +29,7 @@ from memcon.handover import check
 from memcon.handover.checker import checker_limits
 
 from loss_oracles import MODELS, Radio
-from oracles import ROOT, band_grid, public_network, random_graph, schedule_error
+from oracles import ROOT, band_grid, public_network, random_graph, schedule_error, slow
 
 EXAMPLE_1 = "--alpha 0.258738 --theta 0.293692,-0.301255,0,0.007563"
 FOUR_TAPS = "--alpha 0.133278 --theta 0.426576,-0.4332,-0.003269,0.012876,-0.002983"
@@ -112,7 +112,7 @@ def test_it_is_one_file_that_runs_on_the_standard_library_alone(command):
         "design karate --optimize-weights",
         "design complete:6",
         "design --interval 1 9 --loss 0.1",
-        "design --interval 1 9 --loss 0.1 --loss-model catch-up --delay 1",
+        slow("design --interval 1 9 --loss 0.1 --loss-model catch-up --delay 1"),
         "certify karate --loss 0.1 --loss-model both-ways --weight-error 0.02 --alpha 0.1 --theta 0.3,-0.35,0.05",
         f"certify --eigenvalues 1,9 {EXAMPLE_1}",
         f"certify --interval 1 9 {EXAMPLE_1}",
@@ -127,10 +127,10 @@ def test_it_is_one_file_that_runs_on_the_standard_library_alone(command):
         "certify hypercube:5 star:9 --interval 3 3.5 --alpha 0.15 --theta 0.2,-0.2",
         "certify cycle:5 --worst-case --loss 0.1 --loss-model catch-up --alpha 0.3",
         "certify karate --weight-error 0.1 --loss 0.05 --alpha 0.1 --theta 0.2,-0.2",
-        "schedule --interval 1 10000",
+        slow("schedule --interval 1 10000"),
         "schedule --interval 1 2 --interval 18 20",
         "schedule karate",
-        "schedule karate --weight-error 0.01 --float32",
+        slow("schedule karate --weight-error 0.01 --float32"),
         "schedule cycle:16 --rounds 5 --delay 1",
         "schedule complete:4",
         "certify directed-cycle:8 --alpha 0.7514 --theta -0.1305,0.0,0.1305",
@@ -156,7 +156,7 @@ def test_what_memcon_saves_is_proven_and_a_better_claim_is_not(saved, status, wo
     assert verdicts(fields | {key: lowered})[key] is False
 
 
-@pytest.mark.parametrize("source", ["path:200", "Abilene.graphml", "weighted"])
+@pytest.mark.parametrize("source", [slow("path:200"), "Abilene.graphml", "weighted"])
 def test_the_proof_runs_from_the_links_to_the_rate_and_to_the_floor(source, tmp_path):
     steep = nx.Graph([(i, i + 1, {"weight": 10.0 ** (i % 7 - 3)}) for i in range(99)])
     network = steep if source == "weighted" else public_network(source) if "." in source else source
@@ -168,7 +168,7 @@ def test_the_proof_runs_from_the_links_to_the_rate_and_to_the_floor(source, tmp_
 @pytest.mark.parametrize(
     ("words", "code", "unchecked"),
     [
-        ("design cycle:5 --loss 0.1", 3, "rate"),
+        ("design cycle:5 --loss 0.1 --memory 0", 3, "rate"),
         ("certify cycle:5 --alpha 0.3 --loss 0.1", 3, "rate"),
         ("certify --interval 1e100 1e101 --alpha 1e300", 3, "spectrum"),
         ("certify --interval 1 9 --alpha 0.25 --momentum 1e200 --switching", 0, "convergence"),
@@ -813,11 +813,11 @@ def test_no_edit_of_one_key_saves_a_forgery(saved, words):
     "words",
     [
         "design --interval 1 9 --delay 1",
-        f"certify --interval 1 2 --interval 18 20 {FOUR_TAPS}",
+        slow(f"certify --interval 1 2 --interval 18 20 {FOUR_TAPS}"),
         f"certify star:6 --weight-error 0.02 {EXAMPLE_1}",
         "certify path:5 --alpha 0.5 --theta 0.3,-0.3",
         "certify --interval 2 2 --alpha 0.5 --momentum 0.05 --loss 0.2 --loss-model both-ways",
-        "schedule --interval 1 2 --interval 18 20 --tol 0.1",
+        slow("schedule --interval 1 2 --interval 18 20 --tol 0.1"),
     ],
 )
 def test_one_slightly_changed_number_never_gets_a_false_claim_checked(saved, words):

@@ -5,8 +5,6 @@ from pathlib import Path
 
 import pytest
 
-from memcon.report import page as report_page
-
 
 class Page(HTMLParser):
     """The tags of some HTML, and its text with single spaces."""
@@ -42,9 +40,3 @@ def read():
         return Page(re.sub(r"<(script|head)>.*?</\1>", "", Path(path).read_text(encoding="utf-8"), flags=re.S))
 
     return body
-
-
-@pytest.fixture
-def no_pictures(monkeypatch):
-    """For tests of a report's words. Its pictures take most of the time."""
-    monkeypatch.setattr(report_page, "picture", lambda *_: b"")

@@ -12,6 +12,8 @@ from playwright.sync_api import sync_playwright
 import memcon
 from memcon import Protocol, Spectrum
 
+from oracles import slow
+
 WIDTH = 390
 BAND = Spectrum.interval(1, 9)
 MARKUP = "<img src=x onerror=document.title='run'>"
@@ -242,8 +244,8 @@ def test_a_false_claim_is_the_first_thing_on_the_page(command, browser, no_pictu
     assert not any("converges" in bold for bold in page.locator("strong").all_inner_texts())
 
 
-@pytest.mark.parametrize(("direction", "pictures"), [("--undirected", 7), ("--directed", 6)])
-def test_markup_in_names_stays_text_in_a_browser(command, browser, parse, direction, pictures):
+@pytest.mark.parametrize(("direction", "pictures"), [("--undirected", 7), slow("--directed", 6)])
+def test_markup_in_names_stays_text_in_a_browser(command, browser, parse, rendered_pictures, direction, pictures):
     name = Path(f"{MARKUP}{{{{7}}}}$_^$.csv")
     name.write_text(
         f'from,to\n"$\\frac$ 東京","</pre><script>alert(1)</script>"\n"{MARKUP}","$\\frac$ 東京"\n', encoding="utf-8"

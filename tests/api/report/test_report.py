@@ -9,24 +9,12 @@ from pathlib import Path
 import networkx as nx
 import pytest
 from click.testing import CliRunner
-from matplotlib.figure import Figure
 
 import memcon
 from memcon import Spectrum
 from memcon.cli import main
 
 pytestmark = pytest.mark.usefixtures("no_pictures")
-
-
-@pytest.fixture
-def unrendered(no_pictures, monkeypatch):
-    """Each plot is drawn on its axes, which are not turned into pixels."""
-
-    def picture(_, draw):
-        assert draw(Figure().add_subplot()).has_data()
-        return b""
-
-    monkeypatch.setattr("memcon.report.page.picture", picture)
 
 
 def check_command(page):
@@ -47,7 +35,7 @@ def check_command(page):
         "--interval 1 9 --alpha 0.1 --loss 0.1 --loss-model both-ways --max-weight 2",
     ],
 )
-def test_the_reports_own_command_confirms_it(command, read, unrendered, target):
+def test_the_reports_own_command_confirms_it(command, read, drawn_pictures, target):
     rates = command.json("report", target, "-o r.html")
     again = command.json(check_command(read()))
     assert again["claim_holds"] and again["rate"] == pytest.approx(rates["rate"], abs=1e-6)
@@ -77,7 +65,7 @@ def test_where_convergence_is_not_proven_the_page_says_what_its_command_does(com
     ],
 )
 def test_a_report_on_given_parameters_holds_their_certificate_and_its_checker(
-    command, read, unrendered, maker, given, status, words
+    command, read, drawn_pictures, maker, given, status, words
 ):
     if maker:
         command(maker, "-o p.json")
@@ -219,7 +207,7 @@ def test_a_report_has_no_advice_for_a_command_line(command, read, words):
     assert "--" not in prose and "`" not in prose + again and "memcon certify" in again
 
 
-def test_a_report_holds_the_proof_of_its_lower_bound(command, read):
+def test_a_report_holds_the_proof_of_its_lower_bound(full_lower_bounds, command, read):
     command("report cycle:8 --memory 4 -o r.html")
     page = read()
     Path("d.json").write_bytes(page.downloads()["design.json"])

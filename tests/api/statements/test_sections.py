@@ -5,7 +5,7 @@ from memcon.statements import account
 from memcon.statements.shapes import GUARANTEED
 
 
-def test_a_new_topic_reaches_the_terminal_the_notebook_and_the_report(command, monkeypatch, tmp_path):
+def test_a_new_topic_reaches_the_terminal_the_notebook_and_the_report(command, monkeypatch, tmp_path, no_pictures):
     sentence = "It holds if a < b."
     monkeypatch.setattr(account, "_TOPICS", (*account._TOPICS, lambda review: [(GUARANTEED, sentence)]))
     assert sentence in command("design --interval 1 9").stdout

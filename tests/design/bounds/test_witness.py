@@ -19,14 +19,17 @@ from memcon.models.support.progress import Deadline, Effort
 from memcon.robust.proofs.floors.linear import necessary_faces
 from memcon.robust.proofs.floors.witness import witness_holds
 
-from oracles import ROOT, precise_radius, said
+from oracles import ROOT, precise_radius, said, search_only, slow
 
 KEY = "lower_bound_witness"
+pytestmark = pytest.mark.usefixtures("full_lower_bounds")
 
 
 @pytest.fixture(scope="module")
 def design():
-    return Designer("cycle:8", 4).rootopt()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(designer, "USUAL_WORK", best.USUAL_WORK)
+        return Designer("cycle:8", 4).rootopt()
 
 
 @pytest.fixture
@@ -157,7 +160,7 @@ def test_cuts_prove_what_one_relaxation_cannot(design):
     assert not witness_holds(found, design.spectrum, 4)
 
 
-@pytest.mark.parametrize("numbers", [{}, {"float32": True}], ids=str)
+@pytest.mark.parametrize("numbers", [{}, slow({"float32": True})], ids=str)
 def test_room_that_the_bound_shows_is_filled(monkeypatch, numbers):
     monkeypatch.setattr(bands, "search_depth", lambda spectrum, depth, incumbent, *_: incumbent)
     assert designer.quick_design("barbell:10", 4).rate > 0.786
@@ -165,9 +168,12 @@ def test_room_that_the_bound_shows_is_filled(monkeypatch, numbers):
     assert 0.6854 < found.lower_bound <= found.rate == certify(found.protocol, "barbell:10").rate < 0.6856
 
 
-def test_another_method_keeps_its_own_protocol():
-    found = Designer("barbell:10", 4).rootopt(method="closed-form")
-    assert found.protocol.trimmed().memory == 1 and 0.66 < found.lower_bound < 0.6855
+@pytest.mark.parametrize(
+    ("target", "memory", "least", "best"), [("star:9", 3, 0.38, 0.3882), slow("barbell:10", 4, 0.66, 0.6855)]
+)
+def test_another_method_keeps_its_own_protocol(target, memory, least, best):
+    found = Designer(target, memory).rootopt(method="closed-form")
+    assert found.protocol.trimmed().memory == 1 and least < found.lower_bound < best
 
 
 def test_the_proof_repeats_itself(design):
@@ -227,7 +233,7 @@ def test_a_schedule_refuses_prove():
 
 def test_a_failed_witness_never_raises_the_bound(tmp_path):
     # The file's band only covers the family's eigenvalues. On the whole band, one tap would be optimal.
-    saved = Designer(GraphFamily(4, 3), 4).rootopt().to_dict()
+    saved = search_only(Designer(GraphFamily(4, 3), 4)).rootopt().to_dict()
     (tmp_path / "d.json").write_text(json.dumps(saved | {KEY: {}}))
     with pytest.warns(MemconWarning):
         assert Design.load(tmp_path / "d.json").lower_bound <= saved["lower_bound"] < 0.9 * saved["rate"]

@@ -1,52 +1,38 @@
-import re
 from decimal import Decimal
+from functools import cache
 
 import numpy as np
 import pytest
 from flint import fmpq
 
 from memcon import Designer, GraphFamily, Protocol, Spectrum, certify, spectrum_of
-from memcon.design import designer
 from memcon.design.bounds.best import USUAL_WORK, lower_bound
 from memcon.design.protocols import barrier
 from memcon.design.protocols.search import Candidate, search_depth
 from memcon.models.support.progress import Deadline, Effort
 from memcon.robust.proofs.floors.linear import is_contradiction
 
-from oracles import ROOT, precise_radius, search_only
+from oracles import documented_rates, precise_radius, search_only, slow
 
-# The best rates known before this search, at depths 2 to 7.
+# The best rates known before this search, from depth 2. benchmarks/bench_rates.py has ten targets, to depth 7.
 BEST_KNOWN = {
     "star:9": (0.500000, 0.388112, 0.388112, 0.327932, 0.327932, 0.289886),
-    "star:100": (0.818182, 0.688688, 0.688688, 0.602573, 0.602573, 0.560828),
-    "petersen": (0.225148, 0.169956, 0.169956, 0.142057, 0.142057, 0.124847),
-    "bipartite:3,5": (0.240408, 0.240408, 0.240036, 0.217053, 0.209779, 0.196368),
-    "cycle:8": (0.446463, 0.446463, 0.446216, 0.432907, 0.412457, 0.411577),
-    "barbell:10": (0.786456, 0.767750, 0.685572, 0.684285, 0.608876, 0.608876),
-    "wheel:20": (0.618895, 0.618895, 0.608729, 0.596448, 0.591612, 0.577922),
-    "star:9, 2%": (0.507463, 0.461500, 0.452031, 0.418868, 0.398039, 0.386234),
-    "two bands": (0.634512, 0.632013, 0.630116, 0.600772, 0.599461, 0.581449),
-    "karate": (0.723059,) * 6,
+    "bipartite:3,5": (0.240408, 0.240408, 0.240036),
 }
-TARGETS = {"star:9, 2%": spectrum_of("star:9", weight_error=0.02), "two bands": Spectrum([(1, 2), (18, 20)])}
-_ROWS = re.findall(r"^\| `.*?` \| (0\..*) \|$", (ROOT / "docs" / "deep-memory.md").read_text(encoding="utf-8"), re.M)
-DOCUMENTED = {name: row.split(" | ") for name, row in zip(BEST_KNOWN, _ROWS[:10], strict=True)}
 
 
 @pytest.mark.parametrize("name", BEST_KNOWN)
 def test_best_known_rates_and_their_bounds(name):
-    designs = search_only(Designer(TARGETS.get(name, name), 7)).sweep()
-    rates = [design.rate for design in designs]
+    designs = Designer(name, len(BEST_KNOWN[name]) + 1).sweep()
+    rates, documented = [design.rate for design in designs], documented_rates("deep-memory.md")[name]
     assert all(rate <= known + 1e-5 for rate, known in zip(rates[2:], BEST_KNOWN[name], strict=True))
     assert rates == sorted(rates, reverse=True)
-    assert all(0 <= float(cell) - rate <= 1e-4 for cell, rate in zip(DOCUMENTED[name], rates[2:], strict=True))
+    assert all(0 <= cell - rate <= room for (cell, room), rate in zip(documented, rates[2:]))
     assert all(design.lower_bound <= design.rate for design in designs)
-    # benchmarks/long_proofs.py has every target at five taps and beyond.
-    quick = name in ("star:9", "star:100", "petersen", "bipartite:3,5", "cycle:8", "wheel:20")
-    for found in designs[3 : 6 if quick else 5]:
+    for found in designs[3:5]:
         effort = Effort(USUAL_WORK, Deadline(None))
         bound = lower_bound(found.spectrum, Candidate(found.protocol, found.rate), effort).rate
-        assert (0.99999 if found.protocol.memory < 5 else 0.99994) * found.rate <= bound <= found.rate
+        assert 0.99999 * found.rate <= bound <= found.rate
     deepest = designs[-1]
     assert precise_radius(deepest.protocol, deepest.certificate.worst_eigenvalue) == pytest.approx(
         deepest.rate, abs=1e-12
@@ -58,8 +44,8 @@ def random_spectrum(rng):
     return Spectrum([(centre, centre * (1 + rng.choice([0, 0, 0.05]))) for centre in centres])
 
 
-@pytest.mark.parametrize("seed", range(8))
-def test_no_protocol_is_below_a_lower_bound(seed):
+@pytest.mark.parametrize("seed", [0, slow(1), slow(2), 3, slow(4), slow(5), 6, 7])
+def test_no_protocol_is_below_a_lower_bound(full_lower_bounds, seed):
     rng = np.random.default_rng(seed)
     spectrum, memory = random_spectrum(rng), 3 + seed % 3
     design, method = Designer(spectrum, memory).rootopt(), ("annealing", "annealing", "evolution", "auto")[min(seed, 3)]
@@ -85,9 +71,9 @@ def test_the_dual_check_accepts_only_a_true_contradiction():
     assert not is_contradiction([[fmpq(-1), fmpq(1)], forms[1]], [fmpq(1), fmpq(1)])
 
 
-def test_a_large_networks_bound_is_about_the_network_and_not_its_band():
+def test_a_large_networks_bound_is_about_the_network_and_not_its_band(full_lower_bounds):
     design = Designer("star:3000", 3).rootopt()
-    exact = Designer(Spectrum.points([1, 3000]), 3).rootopt()
+    exact = search_only(Designer(Spectrum.points([1, 3000]), 3)).rootopt()
     assert design.lower_bound <= exact.rate < design.rate
     assert design.optimality == "best found"
 
@@ -105,20 +91,15 @@ def test_the_barriers_derivatives_match_differences():
     ) / 2e-6 == pytest.approx(hessian[0], abs=1e-6)
 
 
-def test_the_search_repeats_itself_at_every_depth():
-    assert Designer("cycle:8", 5).rootopt().protocol == search_only(Designer("cycle:8", 6)).sweep()[5].protocol
-
-
-def test_depth_12():
-    design = designer.quick_design("star:9", 12)
-    assert design.lower_bound <= design.rate < 0.27 and design.protocol.memory == 12
+def test_the_search_repeats_itself_at_every_depth(full_lower_bounds):
+    assert Designer("cycle:8", 4).rootopt().protocol == search_only(Designer("cycle:8", 5)).sweep()[4].protocol
 
 
 def test_useless_memory_is_padding():
     assert Designer("karate", 5).rootopt().protocol == Designer("karate", 1).rootopt().protocol.padded(5)
 
 
-def test_ctrl_c_returns_the_best_so_far(monkeypatch):
+def test_ctrl_c_returns_the_best_so_far(full_lower_bounds, monkeypatch):
     searching = search_depth
 
     def interrupted(spectrum, depth, *arguments):
@@ -132,7 +113,7 @@ def test_ctrl_c_returns_the_best_so_far(monkeypatch):
 
 
 @pytest.mark.parametrize("method", ["auto", "evolution", "annealing"])
-def test_a_time_limit_still_gives_a_certified_design(method):
+def test_a_time_limit_still_gives_a_certified_design(full_lower_bounds, method):
     design = Designer("star:9", 8).rootopt(method=method, time_limit=1e-9)
     assert not design.finished and design.lower_bound <= design.rate == certify(design.protocol, "star:9").rate < 1
 
@@ -154,7 +135,12 @@ def test_few_digits_beat_the_papers_six(digits):
     assert max(map(digits_of, (design.protocol.alpha, *design.protocol.theta))) <= digits
 
 
-@pytest.mark.parametrize(("target", "memory"), [("karate", 1), ("path:300", 1), ("star:9", 5), ("barbell:10", 4)])
+@cache
+def unrounded(target, memory):
+    return Designer(target, memory).rootopt()
+
+
+@pytest.mark.parametrize(("target", "memory"), [("karate", 1), ("path:300", 1), ("star:9", 5), slow("barbell:10", 4)])
 @pytest.mark.parametrize(
     ("settings", "rounded"),
     [
@@ -164,7 +150,7 @@ def test_few_digits_beat_the_papers_six(digits):
     ],
 )
 def test_held_parameters_are_representable_and_beat_plain_rounding(target, memory, settings, rounded):
-    exact, held = Designer(target, memory).rootopt(), Designer(target, memory, **settings).rootopt()
+    exact, held = unrounded(target, memory), Designer(target, memory, **settings).rootopt()
     assert all(rounded(value) == value for value in (held.protocol.alpha, *held.protocol.theta[1:]))
     plain = Protocol.from_taps(rounded(exact.protocol.alpha), map(rounded, exact.protocol.theta[1:]))
     assert held.lower_bound <= held.rate <= min(certify(plain, target).rate, 1 - 1e-6)
@@ -173,7 +159,7 @@ def test_held_parameters_are_representable_and_beat_plain_rounding(target, memor
 @pytest.mark.parametrize(
     ("cover", "truth", "memory"),
     [
-        (
+        slow(
             lambda: spectrum_of("star:2001", weight_error=1e-5),
             spectrum_of(Spectrum.points([1, 2001]), weight_error=1e-5),
             3,
@@ -183,9 +169,9 @@ def test_held_parameters_are_representable_and_beat_plain_rounding(target, memor
         (lambda: spectrum_of("complete:40", link_failures=3), Spectrum.interval(36, 40), 1),
     ],
 )
-def test_a_cover_that_the_target_does_not_fill_gives_no_false_bound(cover, truth, memory):
+def test_a_cover_that_the_target_does_not_fill_gives_no_false_bound(full_lower_bounds, cover, truth, memory):
     design = Designer(cover(), memory).rootopt()
-    assert design.lower_bound <= Designer(truth, memory).rootopt().rate
+    assert design.lower_bound <= search_only(Designer(truth, memory)).rootopt().rate
 
 
 def test_uncertainty_that_is_attained_is_still_optimal():

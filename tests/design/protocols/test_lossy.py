@@ -8,49 +8,26 @@ from scipy.optimize import minimize
 from memcon import Design, Designer, MemconError, MemconWarning, Protocol, Spectrum, certify, read_network
 
 from loss_oracles import MODELS, Radio, band_gain, small_graph
-from oracles import ROOT, public_network
+from oracles import ROOT, seeds, slow
 
 BAND = Spectrum.interval(1, 9)
 
-# At 10% loss, under both-ways, one-way and catch-up. benchmarks/bench_loss.py has the slower ones.
-BEST_FOUND = {
-    "star:9": (0.6350, 0.6287, 0.6964),
-    "cycle:8": (0.6003, 0.6070, 0.6874),
-    "path:16": (0.9064, 0.9116, 0.9410),
-    "Abilene.graphml": (0.7114, 0.7127, 0.7832),
-    "karate": (0.7717, 0.7734),
-}
+# At 10% loss. benchmarks/bench_rates.py has the other networks.
+BEST_FOUND = {"both-ways": 0.6350, "one-way": 0.6287, "catch-up": 0.6964}
 
 
-@pytest.mark.parametrize("name", BEST_FOUND)
-def test_the_best_known_rates_are_reached(name):
-    network = read_network(public_network(name) if "." in name else name)
-    for model, best in zip(("both-ways", "one-way", "catch-up"), BEST_FOUND[name]):
-        design = Designer(network, loss=0.1, loss_model=model).rootopt()
-        assert design.lower_bound < design.rate <= best + 2e-4 and design.protocol.loss_model == model
+@pytest.mark.parametrize("model", BEST_FOUND)
+def test_the_best_known_rates_are_reached(model):
+    design = Designer("star:9", loss=0.1, loss_model=model).rootopt()
+    assert design.lower_bound < design.rate <= BEST_FOUND[model] + 2e-4 and design.protocol.loss_model == model
 
 
-@pytest.mark.parametrize(
-    ("name", "loss", "rates"),
-    [
-        (None, 0.1, (0.63655, 0.74973)),
-        ("Cogentco.graphml", 0.02, (0.96733, 0.97943)),
-        ("Kdl.gml", 0.01, (0.98335, 0.98895)),
-        ("power.gml", 0.01, (0.99334, 0.99718)),
-    ],
-)
-def test_the_best_known_rates_on_a_band_are_reached(name, loss, rates):
-    target = read_network(public_network(name)) if name else BAND
-    for model, best in zip(("one-way", "catch-up"), rates):
-        design = Designer(target, loss=loss, loss_model=model).worst_case()
-        protocol, band = design.protocol, np.geomspace(design.spectrum.lo, design.spectrum.hi, 12)
-        assert design.rate <= best + 3e-5
-        assert 0.99 < band_gain(protocol.alpha, protocol.theta[1], loss, model, band, design.rate) < 1
-
-
-def test_a_survey_gets_its_best_known_rate():
-    survey = read_network(public_network("grenoble_links.csv"), delivery="delivery", largest_component=True)
-    assert Designer(survey).rootopt().rate <= 0.9034
+@pytest.mark.parametrize(("model", "best"), [("one-way", 0.63655), ("catch-up", 0.74973)])
+def test_the_best_known_rates_on_a_band_are_reached(model, best):
+    design = Designer(BAND, loss=0.1, loss_model=model).worst_case()
+    protocol, band = design.protocol, np.geomspace(1, 9, 12)
+    assert design.rate <= best + 3e-5
+    assert 0.99 < band_gain(protocol.alpha, protocol.theta[1], 0.1, model, band, design.rate) < 1
 
 
 def test_catch_up_can_beat_the_lossless_bound_of_its_depth():
@@ -60,7 +37,7 @@ def test_catch_up_can_beat_the_lossless_bound_of_its_depth():
     assert design.lower_bound < design.rate < 0.8
 
 
-@pytest.mark.parametrize("seed", range(9))
+@pytest.mark.parametrize("seed", seeds(6, of=9))
 def test_no_search_beats_the_lower_bound(seed):
     rng, model, memory = np.random.default_rng(seed), MODELS[seed % 3], seed // 3
     while len((graph := small_graph(rng)).edges) > 2:
@@ -76,6 +53,11 @@ def test_deeper_memory_pays_under_loss_even_on_a_band():
     assert rates[0] > rates[1] > rates[2] + 0.03
 
 
+@pytest.fixture(scope="module")
+def free():
+    return Designer("star:9", loss=0.1, weight_error=0.05).rootopt()
+
+
 @pytest.mark.parametrize(
     ("numbers", "holds"),
     [
@@ -85,9 +67,9 @@ def test_deeper_memory_pays_under_loss_even_on_a_band():
         ({"fixed_point": 5}, lambda value: (32 * value).is_integer()),
     ],
 )
-def test_rounded_parameters_are_held_and_certified(numbers, holds):
+def test_rounded_parameters_are_held_and_certified(numbers, holds, free):
     options = {"loss": 0.1, "weight_error": 0.05}
-    free, design = (Designer("star:9", **options, **more).rootopt() for more in ({}, numbers))
+    design = Designer("star:9", **options, **numbers).rootopt()
     assert holds(design.protocol.alpha) and holds(design.protocol.theta[1])
     assert free.rate - 1e-4 <= design.rate == certify(design.protocol, "star:9", **options).rate < free.rate + 0.07
 
@@ -116,7 +98,7 @@ SAVED = {
 }
 
 
-@pytest.mark.parametrize("kind", SAVED)
+@pytest.mark.parametrize("kind", [slow(kind) if kind in ("links", "several") else kind for kind in SAVED])
 def test_a_saved_design_is_proven_again_from_the_file_alone(kind, tmp_path):
     design = SAVED[kind]().rootopt()
     design.save(tmp_path / "d.json")
@@ -185,7 +167,11 @@ def test_designed_weights_must_fit_what_the_bound_assumed(tmp_path):
 
 def test_a_tiny_loss_leaves_a_tiny_rate():
     assert certify(Protocol(0.5), "path:2", loss=1e-15).rate < 1e-3
-    assert Designer("complete:4", loss=1e-15, digits=2).rootopt().protocol.alpha == 0.25
+
+
+@pytest.mark.parametrize("memory", [0, slow(1)])
+def test_a_tiny_loss_leaves_the_lossless_design(memory):
+    assert Designer("complete:4", memory, loss=1e-15, digits=2).rootopt().protocol.alpha == 0.25
 
 
 def test_a_protocol_keeps_its_waiting_and_its_model_and_format_1_has_neither(tmp_path):

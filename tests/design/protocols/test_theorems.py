@@ -1,6 +1,7 @@
 """Every route is held against the closed forms."""
 
 import math
+from itertools import product
 
 import networkx as nx
 import numpy as np
@@ -8,12 +9,12 @@ import pytest
 
 from memcon import Designer, MemconError, Spectrum
 from memcon.design.protocols import search
-from memcon.design.protocols.global_search import global_minimum
+from memcon.design.protocols.global_search import GLOBAL_METHODS, global_minimum
 from memcon.models.support.progress import Deadline
 
-from oracles import gamma_star, nonzero_eigenvalues, random_graph
+from oracles import gamma_star, nonzero_eigenvalues, random_graph, slow
 
-GRAPHS = [nx.star_graph(8), nx.path_graph(8), random_graph(np.random.default_rng(0), 9)]
+GRAPHS = [slow(nx.star_graph(8)), slow(nx.path_graph(8)), random_graph(np.random.default_rng(0), 9)]
 
 
 @pytest.fixture
@@ -50,7 +51,15 @@ def test_theorems_3_and_4_on_graphs(no_closed_form, graph, method, memory):
 
 
 @pytest.mark.parametrize(
-    ("method", "memory"), [("convex", 1), *((m, depth) for m in ("evolution", "annealing") for depth in range(1, 5))]
+    ("method", "memory"),
+    [
+        ("convex", 1),
+        *product(GLOBAL_METHODS, (1, 2)),
+        ("evolution", 3),
+        slow("evolution", 4),
+        slow("annealing", 3),
+        slow("annealing", 4),
+    ],
 )
 def test_theorem_5_on_a_band(no_closed_form, method, memory):
     assert_optimal(Designer(Spectrum.interval(0.5, 10), memory).worst_case(method=method), 0.5, 10, 1e-6)
@@ -68,7 +77,7 @@ def test_plain_consensus(method):
     assert (design.protocol.alpha, design.rate, design.lower_bound) == pytest.approx((0.2, 0.8, 0.8), abs=1e-6)
 
 
-@pytest.mark.parametrize("kappa", [1, 1.01, 2, 9, 100, 1e4, 1e6])
+@pytest.mark.parametrize("kappa", [1, 1.01, slow(2), 9, slow(100), slow(1e4), 1e6])
 @pytest.mark.parametrize("method", ["gain-margin", "convex"])
 def test_exact_routes_across_kappa(no_closed_form, method, kappa):
     assert_optimal(Designer(Spectrum.interval(0.3, 0.3 * kappa)).worst_case(method=method), 0.3, 0.3 * kappa, 1e-8)

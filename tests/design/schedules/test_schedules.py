@@ -14,7 +14,7 @@ from memcon.design.schedules.gains import chebyshev_gains, gains_of
 from memcon.design.schedules.remez import minimax
 from memcon.models.support.errors import LimitError
 
-from oracles import band_grid, laplacian, public_network, random_graph, schedule_error
+from oracles import band_grid, laplacian, public_network, random_graph, schedule_error, seeds, slow
 
 # The target, its weight error, the one-tap design's steps, the fewest rounds, and the least error after 5 rounds.
 TABLE = [
@@ -53,7 +53,7 @@ def test_the_table_is_reached(target, error, steps, rounds, after_five):
         assert 0.9999 * schedule.error <= schedule.error_floor <= schedule.error
 
 
-@pytest.mark.parametrize(("hi", "tol", "rounds"), [(1e4, 1e-6, 726), (1e4, 8.5e-18, 2000)])
+@pytest.mark.parametrize(("hi", "tol", "rounds"), [(1e4, 1e-6, 726), slow(1e4, 8.5e-18, 2000)])
 def test_long_schedules_on_one_band_are_chebyshevs(hi, tol, rounds):
     schedule = Designer(Spectrum.interval(1, hi)).schedule(tol=tol)
     with mpmath.workdps(50):
@@ -67,7 +67,7 @@ def test_the_exchange_finds_chebyshevs_gains_without_being_told():
     assert np.array(gains_of(found)[:30]) == pytest.approx(np.array(chebyshev_gains(1, 100, 30)), rel=1e-5)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", seeds(20, of=60))
 def test_the_floor_meets_the_error_on_random_bands(seed):
     rng = np.random.default_rng(seed)
     schedule = Designer(random_bands(rng)).schedule(int(rng.choice([rng.integers(1, 25), rng.integers(25, 201)])))
@@ -75,7 +75,7 @@ def test_the_floor_meets_the_error_on_random_bands(seed):
     assert schedule.error_floor >= 0.999 * schedule.error or schedule.error < 1e-15
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(6, of=12))
 def test_a_saved_schedule_never_exceeds_its_error_in_mpmath(seed, tmp_path):
     rng = np.random.default_rng(seed)
     spectrum = random_bands(rng, 4, 3).union(*[Spectrum.points([50.0])] * (seed % 3 == 0))
@@ -193,6 +193,6 @@ def test_what_cannot_be_done_is_refused_by_name(target, options, ask, named):
 
 
 def test_a_shallower_design_that_needs_fewer_steps_is_found():
-    deep = Designer("wheel:20", 7).rootopt()
-    assert (deep.steps, deep.quicker.steps, deep.quicker.protocol.memory) == (41, 38, 1)
+    deep = Designer("wheel:20", 4).rootopt()
+    assert (deep.steps, deep.quicker.steps, deep.quicker.protocol.memory) == (39, 38, 1)
     assert Designer("star:9", 3).rootopt().quicker is None

@@ -21,6 +21,7 @@ def kappa(graph):
     return values[-1] / values[0]
 
 
+# benchmarks/bench_rates.py has the larger networks.
 @pytest.mark.parametrize(
     ("source", "negative", "unit", "best"),
     [
@@ -30,8 +31,6 @@ def kappa(graph):
         ("Abilene.graphml", True, 16.5208, 11.8768),
         ("karate", False, 38.7102, 25.6767),
         ("karate", True, 38.7102, 25.5212),
-        ("miserables.json", True, 180.949, 66.2397),
-        ("Cogentco.graphml", True, 1199.26, 553.52),
     ],
 )
 def test_reference_optima(source, negative, unit, best):

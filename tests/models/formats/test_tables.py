@@ -8,7 +8,7 @@ import pytest
 
 from memcon import MemconError
 
-from oracles import random_graph
+from oracles import random_graph, seeds
 
 PATH = {frozenset("ab"): 0.5, frozenset("bc"): 2.0}
 NUMBERED = {frozenset("12"): 0.5, frozenset("23"): 2.0}
@@ -198,7 +198,7 @@ def test_a_large_file_reads_the_same_by_the_fast_and_the_general_route(read):
     assert read("\n".join([*lines, "03\t3\t1"])).node_count == 9001
 
 
-@pytest.mark.parametrize("seed", range(300))
+@pytest.mark.parametrize("seed", seeds(150, of=300))
 def test_random_graphs_in_random_dialects_read_back(read, seed):
     rng = np.random.default_rng(seed)
 

@@ -1,5 +1,6 @@
 """However a graph was written out, it is read rightly or refused. It is never read as another graph."""
 
+import random
 import re
 from functools import cache
 
@@ -60,12 +61,15 @@ def is_the_same(network, graph):
 
 
 @pytest.mark.parametrize("way", [way for way in WAYS if way not in NEVER_READ])
-def test_no_way_of_writing_a_graph_is_misread(read, way):
+def test_no_way_of_writing_a_graph_is_misread(read, way, pytestconfig):
     def read_any(content, **options):
         return read(content, **options) if isinstance(content, str | bytes) else read_network(content, **options)
 
     allowed, options, numbers = next((each for ways, each in IN_DOUBT.items() if re.search(ways, way)), (0, {}, None))
-    for graph in graphs("unweighted" not in way):
+    drawn = graphs("unweighted" not in way)
+    if not (allowed or pytestconfig.getoption("--thorough")):
+        drawn = random.Random(way).sample(drawn, 5)
+    for graph in drawn:
         content = WAYS[way](graph)
         try:
             network = read_any(content)

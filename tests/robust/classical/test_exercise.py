@@ -10,7 +10,7 @@ import pytest
 from memcon import MemconError, stability
 from memcon.robust import jury_table
 
-from oracles import said
+from oracles import said, seeds
 
 
 @pytest.mark.parametrize(
@@ -78,7 +78,7 @@ def excesses(row, radius):
         ]
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", seeds(16, of=40))
 def test_ranges_and_counts_agree_with_mpmath(seed):
     rng = np.random.default_rng(seed)
     degree, radius = rng.integers(1, 7), [None, Fraction(1), None, Fraction(3, 4)][seed % 4]

@@ -1,5 +1,7 @@
 """Complex spectra: the exact rate, the enclosures, the transient and the lower bounds, against dense oracles."""
 
+from functools import cache
+
 import mpmath
 import networkx as nx
 import numpy as np
@@ -18,15 +20,13 @@ from memcon.robust.estimates import matrix_transient
 from memcon.robust.proofs.eigenvalues import directed, discs
 from memcon.robust.proofs.floors.complex_plane import _box_floors, branch_bound, gain_bound
 
-from oracles import dense_rate, laplacian, one_way_small_world
+from oracles import dense_rate, laplacian, one_way_small_world, seeds, slow
 
 CHORDED = nx.compose(nx.cycle_graph(12, nx.DiGraph), nx.DiGraph([(0, 6), (3, 9)]))
+# At depths 0 to 2, or as far as is quick. benchmarks/bench_rates.py has the rest.
 TABLE = [
-    ("directed-cycle:8", (0.923880, 0.886184, 0.848407)),
-    ("directed-cycle:16", (0.980785, 0.970633, 0.959922)),
-    (CHORDED, (0.866025, 0.819515, 0.781163)),
-    ("exponential:8", (0.469982, 0.446555, 0.443658)),
-    ("exponential:16", (0.532659, 0.529651, 0.529648)),
+    (CHORDED, (0.866025, 0.819515)),
+    ("exponential:8", (0.469982, 0.446555)),
     (Spectrum.ellipse(1, 9, 2), (0.8, 0.697224, 0.697224)),
     (Spectrum.ellipse(1, 9, 4), (0.8, 0.8, 0.8)),
     (Spectrum.disc(5, 4), (0.8, 0.8, 0.8)),
@@ -60,8 +60,8 @@ def worst_errors(protocol, matrix, steps, delay=0):
 
 
 @pytest.mark.parametrize(("target", "rates"), TABLE)
-def test_the_table_is_reached_and_proven_near_optimal(target, rates):
-    for design, rate in zip(Designer(target, 2).sweep(), rates, strict=True):
+def test_the_table_is_reached_and_proven_near_optimal(full_lower_bounds, target, rates):
+    for design, rate in zip(Designer(target, len(rates) - 1).sweep(), rates, strict=True):
         assert rate - 2e-3 <= design.lower_bound <= design.rate == pytest.approx(rate, abs=1e-5)
 
 
@@ -90,7 +90,7 @@ def test_a_search_finds_the_ellipses_closed_form(ellipse, method, monkeypatch):
     assert found.protocol.theta == pytest.approx(closed.protocol.theta, abs=1e-3)
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", seeds(8, of=20))
 def test_the_rate_on_a_region_is_that_of_its_slowest_point(seed):
     rng = np.random.default_rng(seed)
     protocol = Protocol.from_taps(rng.uniform(0.02, 0.3), rng.normal(0, 0.2, rng.integers(0, 5)))
@@ -105,7 +105,7 @@ def test_the_rate_on_a_region_is_that_of_its_slowest_point(seed):
     assert seen - 1e-12 <= certificate.rate <= np.nextafter(certificate.rate_low, 2e9) < seen + 1e-4
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", [*seeds(5, of=12), *range(12, 21), *map(slow, range(21, 40))])
 def test_random_directed_graphs_obey_their_certificates(seed):
     rng = np.random.default_rng(seed)
     graph = random_directed(rng, int(rng.integers(3, 13)))
@@ -126,7 +126,9 @@ def test_random_directed_graphs_obey_their_certificates(seed):
             assert memcon.simulate(certificate.protocol, graph, tol=1e-5, rng=seed).steps <= certificate.steps
 
 
-@pytest.mark.parametrize(("nodes", "degree", "seed"), [(12, 4, 0), (30, 4, 1), (61, 4, 2), (100, 6, 3), (250, 4, 4)])
+@pytest.mark.parametrize(
+    ("nodes", "degree", "seed"), [(12, 4, 0), (30, 4, 1), (61, 4, 2), (100, 6, 3), slow(250, 4, 4)]
+)
 def test_small_worlds_with_one_way_links_get_a_tight_design(nodes, degree, seed):
     graph = one_way_small_world(nodes, degree, seed)
     design = Designer(graph).rootopt()
@@ -150,7 +152,7 @@ def test_a_delay_is_counted_from_the_matrix_too():
     assert certificate.steps == np.flatnonzero(errors > 1e-6).max() + 1
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", seeds(3, of=8))
 def test_the_tail_of_a_long_run_errs_upward_but_not_far(seed, monkeypatch):
     monkeypatch.setattr(matrix_transient, "_USUAL_STEPPED", 0)
     graph = one_way_small_world(30, 4, seed) if seed else nx.cycle_graph(14, nx.DiGraph)
@@ -169,6 +171,7 @@ def defective(nodes, length, weight=1.0):
     return graph
 
 
+@cache
 def precise_eigenvalues(graph):
     with mpmath.workdps(200):
         matrix = -mpmath.matrix(nx.to_numpy_array(graph))
@@ -200,7 +203,7 @@ def test_every_route_encloses_every_eigenvalue(graph, route, monkeypatch):
     assert max(radius for *_, radius in spectrum.discs) < (0.02 if route == "floats" else 1e-11)
 
 
-@pytest.mark.parametrize("nodes", [140, 488])
+@pytest.mark.parametrize("nodes", [140, slow(488)])
 def test_a_large_defective_network_is_enclosed_narrowly(nodes):
     graph = defective(nodes, 12)
     spectrum = memcon.enclose_eigenvalues(graph).spectrum
@@ -242,7 +245,7 @@ def test_the_lower_rate_pays_for_an_enclosures_width():
     assert centre - 0.08 <= certificate.rate_low <= centre - 0.04 and certificate.rate == pytest.approx(centre + 0.04)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", seeds(2, of=8))
 def test_no_search_beats_the_lower_bounds(seed):
     rng, memory = np.random.default_rng(seed), seed % 3
     points = rng.uniform(0.5, 4, 3) + 1j * rng.uniform(0, 2, 3)

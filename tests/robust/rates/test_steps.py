@@ -5,7 +5,7 @@ import pytest
 
 from memcon import Designer, Protocol, Spectrum, certify
 
-from oracles import nonzero_eigenvalues, random_graph
+from oracles import nonzero_eigenvalues, random_graph, seeds
 
 
 def simulated_steps(protocol, eigenvalues, tol, horizon):
@@ -43,7 +43,7 @@ def test_a_narrow_band_does_not_hold_every_phase(command):
     assert command.json("certify --interval 1 1.01 --alpha 9e-6 --theta 0.995,-0.995 --tol 0.01")["steps"] == 1426
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(6, of=12))
 def test_steps_on_graphs(seed):
     rng = np.random.default_rng(seed)
     graph = random_graph(rng, int(rng.integers(3, 40)), 0.3)
@@ -51,7 +51,7 @@ def test_steps_on_graphs(seed):
     assert_steps_hold(slow_protocol(rng, eigenvalues, graph), graph, eigenvalues, rng.choice([0.3, 1e-2, 1e-4]))
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(4, of=12))
 def test_steps_on_narrow_bands(seed):
     rng = np.random.default_rng(100 + seed)
     bands = [(lo, lo * (1 + 10 ** rng.uniform(-6, -1.5))) for lo in (1, rng.uniform(2, 9))[: 1 + seed % 2]]

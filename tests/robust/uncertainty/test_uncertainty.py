@@ -8,7 +8,7 @@ import pytest
 from memcon import Designer, GraphFamily, MemconError, Protocol, Spectrum, certify, spectrum_of
 from memcon.robust.proofs.eigenvalues import link_failures
 
-from oracles import companion, dense_rate, laplacian, nonzero_eigenvalues, random_graph
+from oracles import companion, dense_rate, laplacian, nonzero_eigenvalues, random_graph, seeds
 
 # Dense floating-point eigenvalues blur a near-multiple root by about this much.
 BLUR = 1e-6
@@ -119,7 +119,7 @@ def test_reference_switching(hi, rate):
     assert bounds.sequence == (1, hi)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", seeds(3, of=8))
 def test_switching_bounds_hold_for_matrices(seed):
     rng, band = np.random.default_rng(seed), Spectrum.interval(1, 4)
     protocol = Protocol.from_taps(rng.uniform(0.2, 0.45), rng.normal(size=1 + seed % 3) * 0.1)

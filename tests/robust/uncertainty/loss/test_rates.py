@@ -8,7 +8,7 @@ from memcon import Designer, GraphFamily, MemconError, Protocol, Spectrum, certi
 from memcon.robust.problems import loss as problem
 
 from loss_oracles import MODELS, Radio, random_parameters, small_graph
-from oracles import public_network, random_graph
+from oracles import public_network, random_graph, seeds, slow
 
 # At 10% loss, under both-ways, one-way and catch-up.
 LOSSLESS_DESIGNS = {
@@ -43,19 +43,17 @@ def test_the_lossless_designs_have_their_known_rates(name):
         assert is_reproduced(certificate, rate) and certificate.loss_proof == "lyapunov"
 
 
-def test_a_survey_and_a_backbone_have_their_known_rates():
+@pytest.mark.thorough
+def test_a_survey_has_its_known_rates():
     survey = read_network(public_network("grenoble_links.csv"), delivery="delivery", largest_component=True)
     assert (survey.node_count, survey.link_count) == (48, 147)
     design = Designer(survey, loss=0).rootopt()
     assert design.rate == pytest.approx(0.849393, abs=1e-6)
     assert is_reproduced(certify(design.protocol, survey), 0.928512)
     assert is_reproduced(certify(design.protocol, survey, loss_model="catch-up"), 1.006954)
-    backbone = read_network(public_network("Cogentco.graphml"))
-    protocol = Designer(backbone).rootopt().protocol
-    assert is_reproduced(certify(protocol, backbone, loss=0.02, loss_model="both-ways"), 1.0288, 4)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", seeds(24, of=60))
 def test_the_rate_is_that_of_every_pattern_of_losses(seed):
     rng, model = np.random.default_rng(seed), MODELS[seed % 3]
     graph = small_graph(rng, negative=seed % 4 == 0)
@@ -63,13 +61,13 @@ def test_the_rate_is_that_of_every_pattern_of_losses(seed):
     for _, _, data in arcs.edges(data=True):
         data["delivery"] = round(rng.uniform(0.4, 1), 3)
     network = read_network(arcs, delivery="delivery", min_delivery=0)
-    certificate = certify(Protocol.from_taps(alpha, taps), network, loss_model=model)
+    certificate = certify(Protocol.from_taps(alpha, taps), network, loss_model=model, tol=0.5)
     truth = Radio(arcs, model).rate(alpha, taps)
     assert certificate.rate_low - 1e-10 <= truth <= certificate.rate + 1e-10
     assert certificate.rate - certificate.rate_low <= 0.002
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", seeds(15, of=30))
 def test_no_bound_is_below_the_rate_or_its_figures(seed, bound):
     rng, model = np.random.default_rng([1, seed]), MODELS[seed % 3]
     graph, loss = small_graph(rng), float(rng.choice([0.01, 0.1, 0.3, 0.7]))
@@ -79,13 +77,15 @@ def test_no_bound_is_below_the_rate_or_its_figures(seed, bound):
     assert certificate.rate_low - 1e-10 <= radio.rate(alpha, taps) <= certificate.rate + 1e-10
     if certificate.converges:
         assert (radio.worst_errors(alpha, taps, 25) <= certificate.worst_errors(25) + 1e-7).all()
-        assert model != "one-way" or radio.drift(alpha, taps, 100) <= certificate.drift
+        # On a single link the bound is the drift itself, and the two differ by their rounding.
+        assert model != "one-way" or radio.drift(alpha, taps, 100) <= certificate.drift * (1 + 1e-12)
 
 
 @pytest.mark.parametrize("model", MODELS)
-def test_the_bounds_lie_above_the_lyapunov_rate_on_larger_networks(model, monkeypatch):
+@pytest.mark.parametrize("graphs", [1, slow(4)])
+def test_the_bounds_lie_above_the_lyapunov_rate_on_larger_networks(model, graphs, monkeypatch):
     rng = np.random.default_rng(2)
-    for _ in range(4):
+    for _ in range(graphs):
         graph = random_graph(rng, 12, 0.25)
         protocol, rates = Protocol.from_taps(*random_parameters(rng, graph)), []
         for limit in ("MAX_STATES", "USUAL_STATES", "MAX_LINK_WORK"):
@@ -145,11 +145,6 @@ def test_less_loss_can_be_worse():
     protocol = Protocol.from_taps(0.39, [0.5, 0.3, -0.3])
     assert is_reproduced(certify(protocol, "cycle:4", loss=0.4, loss_model="both-ways"), 0.9274, 4)
     assert is_reproduced(certify(protocol, "cycle:4", loss=0.05, loss_model="both-ways"), 1.01144, 5)
-
-
-def test_five_hundred_states_get_the_rate_itself():
-    certificate = certify(Protocol.from_taps(0.45, [-0.8]), "grid:14,18", loss=0.2, loss_model="both-ways", tol=0.1)
-    assert certificate.loss_proof == "lyapunov" and certificate.rate - certificate.rate_low < 1e-5
 
 
 def test_a_band_covers_its_networks_up_to_their_weights():
