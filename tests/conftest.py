@@ -12,6 +12,8 @@ from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
+# Python's default has the garbage collector run far more often than the tests need.
+gc.set_threshold(50_000)
 
 USUAL_WORKS = ("memcon.design.designer.USUAL_WORK", "memcon.design.claims.USUAL_WORK")
 

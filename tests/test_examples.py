@@ -60,17 +60,17 @@ def test_deep_memory(example):
     assert results["on_band"].rate > gamma_star(1, 9)
 
 
-@pytest.mark.parametrize(("network", "memory"), [("star:4", 3), slow("path:5", 0)])
+@pytest.mark.thorough  # The block in docs/teaching.md is the quick case.
+@pytest.mark.parametrize(("network", "memory"), [("star:5", 3), ("path:5", 0)])
 def test_agents_on_real_processes_agree_with_simulate(command, network, memory):
     mpiexec = shutil.which("mpiexec", path=Path(sys.executable).parent)
     if not mpiexec:
         pytest.skip("needs the mpi extra")
     command(f"design {network} --memory {memory} -o design.json")
-    ranks = int(network[-1])
-    words = [mpiexec, "-n", str(ranks), sys.executable, EXAMPLES / "mpi_agents.py", network, "design.json"]
+    words = [mpiexec, "-n", "5", sys.executable, EXAMPLES / "mpi_agents.py", network, "design.json"]
     done = subprocess.run(words, capture_output=True, text=True, timeout=200, stdin=subprocess.DEVNULL)
     assert done.returncode == 0, done.stdout + done.stderr
-    assert f"hold {[sum(rank**2 for rank in range(ranks)) / ranks] * ranks}" in done.stdout
+    assert "hold [6.0, 6.0, 6.0, 6.0, 6.0]" in done.stdout
 
 
 def test_compiled_agents_agree_over_udp_though_messages_are_dropped():

@@ -62,14 +62,15 @@ def test_the_new_names_are_the_graphs_that_they_say():
         "exponential:8",
         "directed-cycle:3 --memory 2 --digits 3",
         slow("directed-cycle:6 --memory 4 --digits 3"),
-        "directed-cycle:6 --delay 1 --float32",
+        "directed-cycle:3 --delay 1 --float32",
         "directed-cycle:4 --loss 0.1 --loss-model catch-up --memory 0",
         slow("directed-cycle:5 star:4"),
         "directed-cycle:5 --interval 1 2",
         "--ellipse 1 9 2 --memory 0",
         "--ellipse 1 9 2 --eigenvalues 3+3j",
         "arcs.txt --directed",
-        "w.npy",
+        "w.npy --memory 0",
+        slow("w.npy"),
     ],
 )
 def test_a_saved_design_opens_whole_and_goes_everywhere(command, request, target):
@@ -88,7 +89,7 @@ def test_a_saved_design_opens_whole_and_goes_everywhere(command, request, target
     ("key", "change"),
     [
         ("rate", lambda old: old - 1e-9),
-        slow("lower_bound", None),
+        ("lower_bound", None),
         ("steps", lambda old: old - 3),
         ("peak", lambda old: 1),
         ("imbalance", lambda old: 0),
@@ -98,19 +99,15 @@ def test_a_saved_design_opens_whole_and_goes_everywhere(command, request, target
         ("discs", lambda old: old[1:]),
     ],
 )
-def test_each_false_claim_is_named(command, key, change):
+def test_each_false_claim_is_named(command, pytestconfig, key, change):
     mixing = RING.copy()
     mixing[0, [0, 1, 3]] = 0.2, 0.1, 0.7
     np.save("w.npy", mixing)
-    saved = command.json("design w.npy")
+    # These two make the lower bound false, and with memory the search for its proof takes seconds to give up.
+    memory = 0 if key in ("lower_bound", "discs") and not pytestconfig.getoption("--thorough") else 1
+    saved = command.json(f"design w.npy --memory {memory}")
     Path("d.json").write_text(json.dumps(saved | {key: change(saved[key]) if key != "lower_bound" else saved["rate"]}))
     assert f"claim ({key.replace('discs', 'networks')}" in said(command("certify --protocol d.json", status=1))
-
-
-def test_a_lower_bound_at_the_rate_is_not_proven(command):
-    saved = command.json("design --eigenvalues 1+1j,3 --memory 0 --digits 1")
-    Path("d.json").write_text(json.dumps(saved | {"lower_bound": saved["rate"]}))
-    assert "claim (lower_bound" in said(command("certify --protocol d.json", status=1))
 
 
 def test_the_saved_sample_still_opens():

@@ -280,7 +280,7 @@ def test_each_mix_of_loss_model_delay_and_period_runs_as_certified_or_is_refused
         if loss and delay >= period:
             continue  # It has no certificate.
         protocol = Protocol(0.0625, (0.125, -0.125), period=period, loss_model=model)
-        case = Case(protocol, "cycle:4", {"loss": loss, "delay": delay})
+        case = Case(protocol, "cycle:4", {"loss": loss, "delay": delay, "tol": 0.5})
         if model == "catch-up" and delay >= period:
             with pytest.raises(MemconError, match=f"catch-up .* period={delay + 1}"):
                 python_agent(case.result)

@@ -8,6 +8,8 @@ import pytest
 import memcon
 from memcon import Protocol, Spectrum, plots
 
+from oracles import slow
+
 
 @pytest.fixture(autouse=True)
 def close_figures():
@@ -123,15 +125,15 @@ def test_the_roots_of_unused_taps_are_drawn_at_0():
     "words",
     [
         "design --interval 1 1",
-        "design --interval 1e-9 1e3",
+        slow("design --interval 1e-9 1e3"),
         "schedule complete:4",
-        "schedule star:9 --rounds 40",
+        slow("schedule star:9 --rounds 40"),
         "simulate path:2",
         "compare complete:4",
-        "weights grid:25,25 --time-limit 0.2",
-        "spectrum path:3000",
+        slow("weights grid:25,25 --time-limit 0.2"),
+        slow("spectrum path:3000"),
         "margin --num 1 --den 0.5,-1 --discrete",
-        "margin --num 1 --den 1,1 --gain 5",
+        slow("margin --num 1 --den 1,1 --gain 5"),
         "stability --poly K,1,1",
         "stability --poly 1,0 --discrete",
         "stability --poly 1,K*K+1",

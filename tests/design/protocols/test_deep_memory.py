@@ -44,7 +44,7 @@ def random_spectrum(rng):
     return Spectrum([(centre, centre * (1 + rng.choice([0, 0, 0.05]))) for centre in centres])
 
 
-@pytest.mark.parametrize("seed", [0, slow(1), slow(2), 3, slow(4), slow(5), 6, 7])
+@pytest.mark.parametrize("seed", [0, slow(1), slow(2), 3, slow(4), slow(5), 6, slow(7)])
 def test_no_protocol_is_below_a_lower_bound(full_lower_bounds, seed):
     rng = np.random.default_rng(seed)
     spectrum, memory = random_spectrum(rng), 3 + seed % 3

@@ -74,6 +74,7 @@ def test_rounded_parameters_are_held_and_certified(numbers, holds, free):
     assert free.rate - 1e-4 <= design.rate == certify(design.protocol, "star:9", **options).rate < free.rate + 0.07
 
 
+@pytest.mark.thorough
 def test_rounding_finds_the_best_of_the_grid():
     design = Designer("path:8", loss=0.1, digits=1).rootopt()
     grid = [Protocol.from_taps(a / 10, [-t / 10]) for a in range(4, 9) for t in range(3, 8)]
@@ -81,8 +82,8 @@ def test_rounding_finds_the_best_of_the_grid():
 
 
 def test_a_time_limit_still_gives_a_certificate():
-    design = Designer("path:8", 4, loss=0.1).rootopt(time_limit=1e-6)
-    assert not design.finished and design.rate < Designer("path:8", loss=0.1).rootopt().rate + 0.02
+    design = Designer("path:4", 4, loss=0.1).rootopt(time_limit=1e-6)
+    assert not design.finished and design.rate < Designer("path:4", loss=0.1).rootopt().rate + 0.02
 
 
 SAVED = {

@@ -168,7 +168,7 @@ def test_gains_are_held_in_the_format_that_was_asked_for(keyword, value):
 
 @pytest.mark.parametrize(
     ("bands", "ask"),
-    [([(1, 9)], {"rounds": 2001}), ([(1, 1e8)], {}), ([(1, 2), (3, 4)], {"rounds": 501}), ([(1, 2), (3, 1e5)], {})],
+    [([(1, 9)], {"rounds": 2001}), ([(1, 1e8)], {}), ([(1, 2), (3, 4)], {"rounds": 501}), slow([(1, 2), (3, 1e5)], {})],
 )
 def test_past_the_limit_design_is_named(bands, ask):
     with pytest.raises(LimitError, match="memcon design"):

@@ -10,7 +10,7 @@ from memcon.models.networks.sources import as_network
 from memcon.models.support.progress import Deadline
 from memcon.robust.proofs.floors.kappa import DualPoint, kappa_lower_bound
 
-from oracles import edges, gamma_star, nonzero_eigenvalues, public_network, random_graph
+from oracles import edges, gamma_star, nonzero_eigenvalues, public_network, random_graph, slow
 
 # From Boyd, "Convex optimization of graph Laplacian eigenvalues" (ICM 2006).
 BOYD = edges("1-2 2-3 3-4 1-5 2-8 2-4 5-6 5-7 3-7 4-8 6-7 7-8 2-7")
@@ -82,7 +82,7 @@ def test_gradients_match_differences(smoothing):
     assert change / 2 == pytest.approx(evaluate(point, 8).gradient @ direction, rel=1e-4)
 
 
-@pytest.mark.parametrize("factorise", [True, False])
+@pytest.mark.parametrize("factorise", [True, slow(False)])
 def test_the_sparse_method_comes_close_to_the_dense_one(monkeypatch, factorise):
     best = optimal_weights("karate").kappa
     monkeypatch.setattr(weights_first_order, "DENSE_NODES", 0)

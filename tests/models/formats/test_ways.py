@@ -68,7 +68,7 @@ def test_no_way_of_writing_a_graph_is_misread(read, way, pytestconfig):
     allowed, options, numbers = next((each for ways, each in IN_DOUBT.items() if re.search(ways, way)), (0, {}, None))
     drawn = graphs("unweighted" not in way)
     if not (allowed or pytestconfig.getoption("--thorough")):
-        drawn = random.Random(way).sample(drawn, 5)
+        drawn = random.Random(way).sample(drawn, 3)
     for graph in drawn:
         content = WAYS[way](graph)
         try:

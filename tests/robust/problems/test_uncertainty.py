@@ -71,7 +71,7 @@ def test_no_drawn_graph_is_slower_than_certified(monkeypatch, graphs, error, fai
         assert dense_rate(design.protocol, laplacian(drawn)) <= design.rate + BLUR
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", seeds(3, of=8))
 def test_the_bound_for_many_failures_is_below_every_case(monkeypatch, seed):
     monkeypatch.setattr(link_failures, "MAX_SECONDS", 0)
     graph = random_graph(np.random.default_rng(seed), 9, 0.95)
