@@ -60,8 +60,7 @@ def test_deep_memory(example):
     assert results["on_band"].rate > gamma_star(1, 9)
 
 
-@pytest.mark.thorough  # The block in docs/teaching.md is the quick case.
-@pytest.mark.parametrize(("network", "memory"), [("star:5", 3), ("path:5", 0)])
+@pytest.mark.parametrize(("network", "memory"), [("star:5", 3), slow("path:5", 0)])
 def test_agents_on_real_processes_agree_with_simulate(command, network, memory):
     mpiexec = shutil.which("mpiexec", path=Path(sys.executable).parent)
     if not mpiexec:
@@ -107,7 +106,7 @@ def test_the_students_notebook_has_no_line_of_an_answer():
     assert len(lines) == 20 and not any(line in given for line in lines)
 
 
-@pytest.mark.parametrize("reader", ["teacher", slow("student")])
+@pytest.mark.parametrize("reader", ["teacher", "student"])
 def test_coursework_runs_and_its_checks_can_fail(tmp_path, monkeypatch, reader):
     verdict = "Correct." if reader == "teacher" else "Not answered yet."
     monkeypatch.delenv("MPLBACKEND")

@@ -123,7 +123,7 @@ def test_whatever_is_written_reads_back_and_holds(folder, seed):
         "design ring.csv --directed",
     ],
 )
-def test_these_read_back_and_hold(folder, line):
+def test_these_read_back_and_hold(folder, line, full_lower_bounds):
     assert assert_reads_back(line, "saved.json")
 
 
@@ -245,7 +245,7 @@ def test_a_schedules_weight_error_is_checked_and_never_printed_as_proven(command
 
 
 @pytest.mark.parametrize(("bound", "status"), [(0.5, 1), (0.3882, 1), (0.388, 0)])
-def test_with_networks_only_a_lower_bound_is_about_the_networks(command, bound, status):
+def test_with_networks_only_a_lower_bound_is_about_the_networks(command, bound, status, full_lower_bounds):
     line = "certify star:9 --alpha 0.25 --momentum 0.25,0,0"
     text = said(edited(command, line, status, spectrum=[[1, 9]], lower_bound=bound))
     assert (f"claim (lower_bound {bound}) is not proven" in text) == bool(status)

@@ -55,7 +55,6 @@ def test_runs_have_the_certified_drift(model):
     assert np.mean(np.array(run.run_steps) <= certificate.steps) > 0.9
 
 
-@pytest.mark.thorough
 def test_a_backbone_needs_the_design_for_its_loss():
     network, options = read_network(public_network("Kdl.gml")), {"loss": 0.01, "loss_model": "both-ways"}
     lossless, design = Designer(network).rootopt(), Designer(network, **options).rootopt()

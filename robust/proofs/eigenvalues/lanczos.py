@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
@@ -60,8 +62,16 @@ class Lanczos:
         return np.array(self.diagonal), np.array(self.couplings[:-1])
 
     def ritz_value(self, index: int) -> float:
+        return float(self.ritz(eigvalsh_tridiagonal, index)[0])
+
+    def ritz(self, solver: Callable[..., Any], index: int) -> Any:
         index %= len(self.diagonal)
-        return float(eigvalsh_tridiagonal(*self.tridiagonal(), select="i", select_range=(index, index))[0])
+        solve = partial(solver, *self.tridiagonal(), select="i", select_range=(index, index))
+        try:
+            return solve()
+        except np.linalg.LinAlgError:
+            # Bisection needs the least memory, but fails on Ritz values that are equal to within rounding.
+            return solve(lapack_driver="stemr")
 
 
 def top_vector(apply: Operator, start: np.ndarray, *, check_every: int, enough: float = math.inf) -> np.ndarray:
@@ -75,7 +85,7 @@ def top_vector(apply: Operator, start: np.ndarray, *, check_every: int, enough: 
             if settled or value >= enough or step >= min(40 * check_every, 2e8 / len(start)):
                 break
             before = value
-    weights = eigh_tridiagonal(*run.tridiagonal(), select="i", select_range=(len(basis) - 1,) * 2)[1][:, 0]
+    weights = run.ritz(eigh_tridiagonal, -1)[1][:, 0]
     total = np.zeros(len(start))
     for weight, vector in zip(weights, basis):
         total = daxpy(vector, total, a=weight)

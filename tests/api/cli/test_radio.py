@@ -100,7 +100,6 @@ def test_what_cannot_be_combined_is_refused_by_name(command, words, message):
     assert message in said(command(words, status=2))
 
 
-@pytest.mark.thorough
 def test_rivals_under_loss(command):
     schemes = {
         each["name"]: each for each in command.json("compare path:16 --loss 0.1 --loss-model both-ways")["schemes"]

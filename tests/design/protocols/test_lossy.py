@@ -74,7 +74,6 @@ def test_rounded_parameters_are_held_and_certified(numbers, holds, free):
     assert free.rate - 1e-4 <= design.rate == certify(design.protocol, "star:9", **options).rate < free.rate + 0.07
 
 
-@pytest.mark.thorough
 def test_rounding_finds_the_best_of_the_grid():
     design = Designer("path:8", loss=0.1, digits=1).rootopt()
     grid = [Protocol.from_taps(a / 10, [-t / 10]) for a in range(4, 9) for t in range(3, 8)]

@@ -43,7 +43,6 @@ def test_the_lossless_designs_have_their_known_rates(name):
         assert is_reproduced(certificate, rate) and certificate.loss_proof == "lyapunov"
 
 
-@pytest.mark.thorough
 def test_a_survey_has_its_known_rates():
     survey = read_network(public_network("grenoble_links.csv"), delivery="delivery", largest_component=True)
     assert (survey.node_count, survey.link_count) == (48, 147)

@@ -24,7 +24,6 @@ def least_after(graph, failures):
     return min(nonzero_eigenvalues(nx.restricted_view(graph, [], lost))[0] for lost in cases)
 
 
-@pytest.mark.thorough
 def test_a_large_torus_keeps_a_seventh_of_lambda_2():
     second = 2 - 2 * math.cos(2 * math.pi / 60)
     assert 0.999 * second / 7 <= spectrum_of("torus:60,60", link_failures=2).lo < second

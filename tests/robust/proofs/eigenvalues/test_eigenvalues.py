@@ -1,4 +1,5 @@
 import math
+from fractions import Fraction
 
 import mpmath
 import networkx as nx
@@ -200,3 +201,12 @@ def test_other_directed_networks_are_refused(graph, message):
 def test_the_same_network_gives_the_same_enclosure():
     network = read_network("regular:9000,6")
     assert enclose_eigenvalues(network).lambda_2 == enclose_eigenvalues(network).lambda_2
+
+
+@pytest.mark.parametrize("weight", [0.1, 0.3, 1 / 3, 1.1])
+def test_equal_eigenvalues_do_not_stop_the_factorisation_route(weight):
+    for size in range(3, 14):
+        graph = nx.complete_graph(size)
+        nx.set_edge_attributes(graph, weight, "weight")
+        for lo, hi in proven_ends(as_network(graph), np.random.default_rng(size)):
+            assert lo <= size * Fraction(weight) <= hi
