@@ -1,8 +1,10 @@
 """What the result types and the numerical routines share."""
 
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -35,14 +37,21 @@ def checked_rng(rng: Any) -> np.random.Generator:
         raise MemconError(f"The seed must be a whole number from 0, or a numpy Generator, not {quoted(rng)}.") from None
 
 
+@lru_cache(maxsize=1)
+def _thread_pools(modules: int) -> Any:
+    """Finding them is slow. Another BLAS comes only with an import, so they are kept while `modules` is the same."""
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
 @contextmanager
 def one_thread() -> Iterator[None]:
     """Keep BLAS to one thread. On many small products, its threads cost more than they save."""
-    from threadpoolctl import threadpool_limits
-
+    pools = _thread_pools(len(sys.modules))
     # The limit is the whole process's. The first thread in sets it, and the last one out lifts it.
     with _BLAS:
-        _blas_limits.append(_blas_limits[0] if _blas_limits else threadpool_limits(1, user_api="blas"))
+        _blas_limits.append(_blas_limits[0] if _blas_limits else pools.limit(limits=1, user_api="blas"))
     try:
         yield
     finally:

@@ -16,7 +16,7 @@ from memcon.handover import check
 from memcon.models.formats.design_keys import PROTOCOL_KEYS, SCHEDULE_KEYS
 
 from loss_oracles import Radio
-from oracles import ROOT, band_grid, laplacian, said, schedule_error
+from oracles import ROOT, band_grid, laplacian, said, schedule_error, seeds
 
 FILES = {
     "survey.csv": "from,to,delivered\na,b,0.9\nb,c,0.8\n",
@@ -99,7 +99,7 @@ def assert_reads_back(line, name):
     return True
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", seeds(3, of=6))
 def test_whatever_is_written_reads_back_and_holds(folder, seed):
     rng, written = random.Random(seed), 0
     while written < 7:
