@@ -7,7 +7,7 @@ from typing import Any
 from memcon.cli.flags.protocol import ProtocolFlags
 from memcon.cli.flags.reading import ReadingFlags
 from memcon.cli.flags.target import TargetFlags
-from memcon.cli.flags.uncertainty import note_differences
+from memcon.cli.flags.uncertainty import UncertaintyFlags, note_differences
 from memcon.cli.terminal import note
 from memcon.design.result import Design, guarantee_of, reopened
 from memcon.models.formats.design_file import SavedFile
@@ -103,11 +103,7 @@ def check_given(
         return _checked(rule, saved, resolved, tol, worst_case)
     other_delay = target.uncertainty.delay == 0 and saved.get("delay")
     if replace(changes, switching=False) != CERTAIN or other_delay or given.period is not None or worst_case:
-        note("The flags change the file's problem. To check its own claims, leave them out.")
-        if saved_uncertainty(saved).switching and not changes.switching:
-            note("The file's switching is left out, so this is for a fixed network. Add --switching to keep it.")
-        changed = saved_target(saved, "given", target.uncertainty.value(otherwise=saved_uncertainty(saved)))
-        return _checked(rule, saved, changed, tol, worst_case)
+        return _checked(rule, saved, _changed_target(saved, target.uncertainty), tol, worst_case)
 
     # The file's bands or links are only numbers here: nothing shows that they are the user's network's.
     original, verdicts = reopened(saved, "given")
@@ -118,6 +114,15 @@ def check_given(
         uncertainty = replace(own.target.uncertainty, switching=own.target.uncertainty.switching or changes.switching)
         checked = _checked(rule, saved, replace(own.target, uncertainty=uncertainty), tol, worst_case=False)
     return replace(checked, original=original, verdicts=verdicts, stays_whole=as_it_is and saved.is_certificate)
+
+
+def _changed_target(saved: SavedFile, flags: UncertaintyFlags) -> Target:
+    """The file's bands or links, with what the file allows for unless the flags give other values."""
+    own = saved_uncertainty(saved)
+    note("The flags change the file's problem. To check its own claims, leave them out.")
+    if own.switching and not flags.switching:
+        note("The file's switching is left out, so this is for a fixed network. Add --switching to keep it.")
+    return saved_target(saved, "given", flags.value(otherwise=own))
 
 
 def _checked(
