@@ -105,7 +105,8 @@ def simulate(
         certificate = None
         if fixed and not noise:
             try:
-                certificate = memcon.certify(protocol, as_target(networks[0], radio), tol=tol)
+                steps_to = {} if isinstance(protocol, Schedule) else {"tol": tol}
+                certificate = memcon.certify(protocol, as_target(networks[0], radio), **steps_to)
             except MemconError as error:
                 note(f"The plot has no certified curve. {error}")
         memcon.plots.errors(run, certificate, ax=ax)

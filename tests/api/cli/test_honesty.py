@@ -232,3 +232,8 @@ def test_what_has_no_effect_is_named(command):
     Path("d.json").write_text(json.dumps(json.loads(Path("d.json").read_text()) | {"delay": 2}))
     assert "not checked: 'delay'" in command("export d.json -o agent.py").stderr
     assert "give a band with --interval" in command("schedule --ellipse 1 3 0.5", status=2).stderr
+
+
+def test_a_tolerance_that_stops_a_schedules_run_is_not_called_idle(command):
+    command("schedule path:4 --rounds 3 -o s.json")
+    assert "no effect" not in command("simulate path:4 --protocol s.json --tol 0.01 --plot run.svg").stderr
